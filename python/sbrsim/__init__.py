@@ -1,0 +1,1 @@
+"""Co-simulation of sequencing batch reactors and their controllers."""

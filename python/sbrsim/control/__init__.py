@@ -1,0 +1,1 @@
+"""Controllers: plain classes that turn measurements into actuator values."""

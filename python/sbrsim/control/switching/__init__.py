@@ -1,0 +1,1 @@
+"""Strategies for switching the air to remove carbon and nitrogen."""

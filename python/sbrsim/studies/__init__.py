@@ -1,0 +1,1 @@
+"""Studies: work that runs the simulation many times."""
