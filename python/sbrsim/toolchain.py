@@ -1,0 +1,104 @@
+"""C sources to a shared library: by the system's compiler if it can, and otherwise by Zig's."""
+
+import os
+import platform as machine
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+
+from sbrsim.errors import InputError, suggest
+from sbrsim.locations import cache_dir
+
+# FMI 3 platform tuples and their Zig targets. glibc 2.17 is that of the oldest Linux still in use.
+_ZIG_TARGETS = {
+    "x86_64-linux": "x86_64-linux-gnu.2.17",
+    "aarch64-linux": "aarch64-linux-gnu.2.17",
+    "x86_64-windows": "x86_64-windows-gnu",
+    "aarch64-windows": "aarch64-windows-gnu",
+    "x86_64-darwin": "x86_64-macos.11.0",
+    "aarch64-darwin": "aarch64-macos.11.0",
+}
+_SUFFIXES = {"linux": ".so", "windows": ".dll", "darwin": ".dylib"}
+_PROCESSOR = machine.machine().lower()
+_SYSTEM = {"win32": "windows"}.get(sys.platform, sys.platform)
+# Fused multiply-adds would make results differ from one processor to the next.
+_FLAGS = ("-shared", "-O2", "-ffp-contract=off", "-fno-math-errno")
+
+PLATFORMS = tuple(_ZIG_TARGETS)
+HOST = f"{ {'amd64': 'x86_64', 'arm64': 'aarch64'}.get(_PROCESSOR, _PROCESSOR) }-{_SYSTEM}"
+
+
+def library_suffix(platform: str = HOST) -> str:
+    return _SUFFIXES.get(platform.partition("-")[2], ".so")
+
+
+def _system_compiler() -> list[str] | None:
+    """The compiler that CC names, or else the first usual one on the PATH."""
+    for command in (shlex.split(os.environ.get("CC", "")), ["cc"], ["gcc"], ["clang"]):
+        if command and shutil.which(command[0]):
+            return command
+    return None
+
+
+def _zig(platform: str) -> list[str] | None:
+    if platform not in _ZIG_TARGETS or not find_spec("ziglang"):
+        return None
+    return [sys.executable, "-P", "-m", "ziglang", "cc", "-target", _ZIG_TARGETS[platform], "-s"]
+
+
+def _run(command: list[str], folder: str) -> subprocess.CompletedProcess[str]:
+    zig_cache = str(cache_dir("zig"))
+    return subprocess.run(
+        command,
+        cwd=folder,
+        env={**os.environ, "ZIG_GLOBAL_CACHE_DIR": zig_cache, "ZIG_LOCAL_CACHE_DIR": zig_cache},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        check=False,
+    )
+
+
+def compile_library(
+    sources: Iterable[Path],
+    out: Path,
+    *,
+    include_dirs: Iterable[Path] = (),
+    defines: Iterable[str] = (),
+    platform: str | None = None,
+) -> None:
+    """Compile and link `sources` into `out`. A define is `NAME` or `NAME=value`."""
+    platform = platform or HOST
+    if platform not in (HOST, *PLATFORMS):
+        raise InputError(f"'{platform}' is not a known platform. {suggest(platform, PLATFORMS)}")
+    # Zig also stands in for a system compiler that is there but cannot work, for want of headers.
+    candidates = (_system_compiler() if platform == HOST else None, _zig(platform))
+    built = "library" + library_suffix(platform)
+    arguments = [
+        *_FLAGS,
+        *(() if platform.endswith("windows") else ("-fPIC",)),
+        *(f"-I{folder.absolute()}" for folder in include_dirs),
+        *(f"-D{define}" for define in defines),
+        *(str(source.absolute()) for source in sources),
+        *("-o", built, "-lm"),
+    ]
+    complaints = []
+    for compiler in filter(None, candidates):
+        # Linkers leave import libraries and debug files beside what they make.
+        with tempfile.TemporaryDirectory(prefix="sbrsim-cc-") as folder:
+            finished = _run([*compiler, *arguments], folder)
+            if finished.returncode == 0:
+                out.parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(Path(folder, built), out)
+                return
+            complaints.append("\n".join(finished.stdout.strip().splitlines()[:30]))
+    if not complaints:
+        raise InputError(f"There is no C compiler for {platform}. Run `pip install ziglang`.")
+    raise InputError(f"The C compiler could not build {out.name} for {platform}:\n{complaints[0]}")
