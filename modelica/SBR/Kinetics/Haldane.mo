@@ -1,0 +1,11 @@
+within SBR.Kinetics;
+model Haldane "Growth that its own substrate inhibits"
+  extends PartialGrowth;
+  parameter Units.Concentration Ki "Inhibition constant";
+equation
+  mu = mu0*S/(Ks + S + S^2/Ki);
+  annotation (Documentation(info="<html>
+<pre>mu = mu0 S / (Ks + S + S^2/Ki)</pre>
+<p>Growth is fastest at S* = sqrt(Ks Ki), where it is mu* = mu0 / (1 + 2 sqrt(Ks/Ki)).</p>
+</html>"));
+end Haldane;

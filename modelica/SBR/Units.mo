@@ -1,0 +1,20 @@
+within SBR;
+package Units "SI types, shown in the units of the trade"
+  type Concentration = Real(final quantity="MassConcentration", final unit="kg/m3",
+    displayUnit="mg/l", min=0, nominal=1e-3) "Mass per volume of liquid";
+  type ConcentrationRate = Real(final unit="kg/(m3.s)", nominal=1e-6)
+    "Change of a concentration";
+  type Flow = Real(final quantity="VolumeFlowRate", final unit="m3/s", displayUnit="l/h",
+    min=0, nominal=1e-6) "Flow of liquid or air";
+  type Mass = Real(final quantity="Mass", final unit="kg", displayUnit="g", nominal=1e-3)
+    "Mass";
+  type Pressure = Real(final quantity="Pressure", final unit="Pa", displayUnit="bar",
+    min=0, nominal=1e5) "Absolute pressure";
+  type Rate = Real(final unit="1/s", displayUnit="1/h", nominal=1e-4) "First-order rate";
+  type Ratio = Real(final unit="1") "Pure number, or mass per mass";
+  type Temperature = Real(final quantity="ThermodynamicTemperature", final unit="K",
+    displayUnit="degC", min=0, nominal=300) "Absolute temperature";
+  type Time = Real(final quantity="Time", final unit="s") "Time";
+  type Volume = Real(final quantity="Volume", final unit="m3", displayUnit="l", min=0,
+    nominal=1e-3) "Volume of liquid";
+end Units;
