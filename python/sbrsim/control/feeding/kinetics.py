@@ -1,0 +1,140 @@
+"""What a controller believes of the plant, and the rates that follow from that Modelica model."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sbrsim.control.base import Context
+from sbrsim.errors import InputError
+from sbrsim.ode import OdeModel
+from sbrsim.settings import Settings, default
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    Array = NDArray[np.float64]
+
+SIGNALS = ("S", "X", "O", "V")
+AMPLE_OXYGEN = 8e-3  # kg/m3
+SEARCHED = (1e-7, 1e3)  # kg/m3: the range of S in which a peak is looked for
+
+
+class ModelSettings(Settings):
+    """The settings of a controller that needs a model of the plant."""
+
+    model: str | None = default(
+        None, "The built-in plant that the controller believes in. By default the run's own."
+    )
+    parameters: dict[str, Any] = default(
+        {}, "Believed parameter values, where they differ from the scenario's."
+    )
+
+    def believed(self, context: Context) -> OdeModel:
+        return context.model(self.model, self.parameters)
+
+
+class Rates(NamedTuple):
+    """Rates per mass of biomass, in 1/s."""
+
+    removal: "Array"
+    growth: "Array"  # net of decay
+    uptake: "Array"  # of oxygen, endogenous respiration included
+
+
+def require_signals(model: OdeModel) -> None:
+    missing = [name for name in SIGNALS if name not in model.outputs]
+    if missing:
+        raise InputError(
+            f"The plant {model.name} has no output {', '.join(missing)}. Feeding strategies are "
+            f"for plants with one substrate, such as 'toxic', which have {', '.join(SIGNALS)}."
+        )
+
+
+class Kinetics:
+    """A plant's rates as functions of S, with ample oxygen and the start-up over.
+
+    They are read off the model's derivatives in a closed, unaerated tank, so any rate law will do.
+    """
+
+    def __init__(self, model: OdeModel) -> None:
+        import casadi
+
+        require_signals(model)
+        if "tau" in model.parameters:
+            model = model.with_parameters({"tau": 0.0})
+        p, closed = model.p, [0.0] * len(model.inputs)
+        rows = [model.outputs.index(name) for name in SIGNALS]
+        x = casadi.SX.sym("x", len(model.states))
+        y = model.output(0, x, closed, p)[rows]
+        slopes = casadi.jacobian(y, x)
+        self._signals = casadi.Function("signals", [x], [y, slopes])
+        self._rates = casadi.Function("rates", [x], [slopes @ model.rhs(0, x, closed, p) / y[1]])
+        x0 = model.initial(closed, p)
+        self.start: Mapping[str, float] = dict(
+            zip(SIGNALS, self._signals(x0)[0].elements(), strict=True)
+        )
+        if not self.start["X"] > 0:
+            raise InputError(f"The plant {model.name} starts without biomass. Set X0 above zero.")
+        # At a given volume, states are linear in concentrations, be they masses or concentrations.
+        y0, slopes0 = self._signals(x0)
+        wanted = casadi.SX.sym("S")
+        change = casadi.vertcat(wanted, y0[1], AMPLE_OXYGEN, y0[3]) - y0
+        state = x0 + casadi.pinv(slopes0) @ change
+        self._at = casadi.Function("at", [wanted], [self._rates(state)])
+
+    def at(self, S: "ArrayLike") -> Rates:
+        import numpy as np
+
+        values = np.asarray(S, dtype=float)
+        dS, dX, dO, _ = (
+            row.reshape(values.shape) for row in self._at(values.reshape(1, -1)).full()
+        )
+        return Rates(-dS, dX, -dO)
+
+    @cached_property
+    def S_star(self) -> float:
+        """Where removal is fastest: infinity if the substrate does not inhibit."""
+        return self.peak("removal")
+
+    def peak(self, rate: str) -> float:
+        """The S at which one of the `Rates` is greatest, or infinity if it never falls again."""
+        import numpy as np
+
+        S = np.geomspace(*SEARCHED, 201)
+        values = getattr(self.at(S), rate)
+        if not values.max() > 0:
+            raise InputError(
+                f"The model's {rate} rate is nowhere above zero. Check its kinetic parameters."
+            )
+        if values[-1] >= values.max() * (1 - 1e-9):
+            return math.inf
+        for _ in range(5):
+            best = int(values.argmax())
+            S = np.geomspace(S[max(best - 1, 0)], S[min(best + 1, len(S) - 1)], 41)
+            values = getattr(self.at(S), rate)
+        return float(S[values.argmax()])
+
+    def band(self, P: float, rate: str) -> tuple[float, float]:
+        """The S on either side of the peak at which `rate` is P times its greatest.
+
+        An edge that the rate never falls to is zero or infinity.
+        """
+        peak = min(self.peak(rate), SEARCHED[1])
+        level = P * float(getattr(self.at(peak), rate))
+        low = self._fall(rate, level, peak, SEARCHED[0])
+        high = self._fall(rate, level, peak, SEARCHED[1])
+        return low or 0.0, high or math.inf
+
+    def _fall(self, rate: str, level: float, start: float, end: float) -> float | None:
+        """The first S on the way from `start` to `end` at which `rate` is under `level`."""
+        import numpy as np
+
+        for _ in range(5):
+            S = np.geomspace(start, end, 101)
+            under = np.flatnonzero(getattr(self.at(S), rate)[1:] < level)
+            if not under.size:
+                return None
+            start, end = S[under[0]], S[under[0] + 1]
+        return float(end)
