@@ -22,6 +22,26 @@ class Variable:
     minimum: float | None = None
     maximum: float | None = None
     description: str = ""
+    initial: str = "exact"  # or "approx" or "calculated": whether the start value counts
+    storage: str = "Real"  # the type as FMI's get and set functions name it: "Float32", "Int8"
+    index: int = 0  # its place among the `size` values that share the reference
+    size: int = 1
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in ("Real", "Integer", "Boolean")
+
+    @property
+    def drivable(self) -> bool:
+        """It can be set between steps: an input or a tunable parameter."""
+        tunable = (self.causality, self.variability) == ("parameter", "tunable")
+        return self.numeric and (self.causality == "input" or tunable)
+
+    @property
+    def settable(self) -> bool:
+        """It can be set before a run: also a fixed parameter, or the start value of a state."""
+        fixed = self.variability == "constant" or self.causality == "structuralParameter"
+        return self.drivable or (self.numeric and not fixed and self.initial != "calculated")
 
 
 @dataclass(frozen=True)
@@ -29,9 +49,10 @@ class Description:
     name: str
     fmi_version: str
     kinds: tuple[Kind, ...]
-    platforms: tuple[str, ...]
+    platforms: tuple[str, ...]  # of its binaries, as FMI 3 names them: "x86_64-linux"
     tool: str  # the exporter or compiler
     sha256: str
     variables: Mapping[str, Variable] = field(repr=False)
     time_unit: str | None = None  # where the FMU declares one
     warnings: tuple[str, ...] = ()
+    has_sources: bool = False

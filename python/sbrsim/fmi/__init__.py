@@ -1,0 +1,16 @@
+"""FMUs of any FMI version and kind, through either importer, behind one small protocol."""
+
+from sbrsim.fmi.description import Description, Kind, Variable
+from sbrsim.fmi.opening import IMPORTERS, describe, open_fmu
+from sbrsim.fmi.protocol import Instance, NativeAccess
+
+__all__ = [
+    "IMPORTERS",
+    "Description",
+    "Instance",
+    "Kind",
+    "NativeAccess",
+    "Variable",
+    "describe",
+    "open_fmu",
+]

@@ -1,0 +1,71 @@
+"""What an importer provides: the FMI calls, with the differences between versions taken out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
+
+from sbrsim.fmi.description import Kind
+from sbrsim.fmi.manifest import Manifest
+from sbrsim.fmi.protocol import NativeAccess
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Vector: TypeAlias = "np.typing.NDArray[np.float64]"
+STOP_REQUEST = "asked to stop the simulation"
+
+
+class CallError(Exception):
+    """The FMU did not do as asked. The text goes on from "The FMU ..."."""
+
+
+def status_error(function: str, status: int) -> CallError:
+    words = {2: "could not finish (status discard)", 3: "reported an error", 4: "failed fatally"}
+    return CallError(f"{words.get(status, f'gave the unknown status {status}')} in {function}")
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """An FMU in a folder, with a library that loads for this kind of interface."""
+
+    folder: Path
+    manifest: Manifest
+    kind: Kind
+
+    def __hash__(self) -> int:
+        return hash((self.folder, self.kind))
+
+
+class EventOutcome(NamedTuple):
+    again: bool
+    stop: bool
+    next_time: float  # infinite if there is no time event ahead
+
+
+class Binding(Protocol):
+    """One instance of an FMU. Every method may raise `CallError`."""
+
+    def read(self, storage: str, references: Sequence[int], count: int) -> Sequence[float]: ...
+    def write(self, storage: str, references: Sequence[int], values: Sequence[float]) -> None: ...
+    def enter_initialization(self) -> None: ...
+    def exit_initialization(self) -> None: ...
+    def terminate(self) -> None: ...
+    def free(self) -> None: ...
+
+    # Co-Simulation
+    def do_step(self, time: float, size: float) -> None: ...
+    def native(self) -> NativeAccess | None: ...
+
+    # Model Exchange
+    def set_time(self, time: float) -> None: ...
+    def set_states(self, states: Vector) -> None: ...
+    def get_states(self, out: Vector) -> None: ...
+    def get_nominals(self, out: Vector) -> None: ...
+    def get_derivatives(self, out: Vector) -> None: ...
+    def get_indicators(self, out: Vector) -> None: ...
+    def enter_event_mode(self) -> None: ...
+    def update_discrete_states(self) -> EventOutcome: ...
+    def enter_continuous_mode(self) -> None: ...
+    def completed_step(self) -> tuple[bool, bool]:
+        """Whether the FMU wants an event now, and whether it wants to stop."""

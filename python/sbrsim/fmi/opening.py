@@ -1,0 +1,130 @@
+"""From a file to a running instance. What is read, unpacked and loaded is kept for the next run."""
+
+import importlib
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from sbrsim.errors import InputError, suggest
+from sbrsim.fmi import workspace
+from sbrsim.fmi.archive import content_hash, open_archive
+from sbrsim.fmi.binaries import provide_library
+from sbrsim.fmi.binding import Binding, CallError, Unpacked
+from sbrsim.fmi.description import Description, Kind
+from sbrsim.fmi.instance import CoSimulation, RunningFmu, Stepper, explain
+from sbrsim.fmi.log import Log
+from sbrsim.fmi.manifest import KIND_NAMES, Manifest, read_manifest
+from sbrsim.fmi.protocol import Instance
+
+IMPORTERS = ("fmpy", "pyfmi")
+_MOST_FINDINGS = 10
+
+# Both are keyed by content. Libraries stay loaded, as some crash after a thousand loads.
+_manifests: dict[str, Manifest] = {}
+_unpacked: dict[tuple[str, Kind], Unpacked] = {}
+_loading = threading.Lock()  # loading changes the working folder of the whole process
+
+
+def describe(path: Path | str, *, validate: bool = False) -> Description:
+    """What an FMU offers. None of its code is run.
+
+    With `validate`, its departures from the standard are among the warnings.
+    """
+    description = _manifest(Path(path)).description
+    if not validate:
+        return description
+    from fmpy.validation import validate_fmu
+
+    with Path(path).open("rb") as file:
+        findings = [" ".join(finding.split()) for finding in validate_fmu(file)]
+    if len(findings) > _MOST_FINDINGS:
+        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} more findings."]
+    return replace(description, warnings=(*description.warnings, *findings))
+
+
+@contextmanager
+def open_fmu(
+    path: Path | str, *, kind: Kind | None = None, importer: str = "fmpy", name: str | None = None
+) -> Iterator[Instance]:
+    """A new instance, of the Co-Simulation interface if there is one and no `kind` is given."""
+    path = Path(path)
+    manifest = _manifest(path)
+    kind = _choose_kind(path, manifest.description, kind)
+    _require_importer(importer)
+    name = name or path.stem
+    log = Log(name)
+    with ExitStack() as stack:
+        with _loading:
+            unpacked = _load(path, manifest, kind, stack)
+            try:
+                module = importlib.import_module(f"sbrsim.fmi.{importer}_binding")
+                binding = module.bind(unpacked, name, log)
+            except CallError as error:
+                raise InputError(
+                    f"{explain(name, error, log)}\nCheck that {path} runs in the tool that made "
+                    "it, and that any licence or program it needs is on this machine."
+                ) from None
+        instance = RunningFmu(name, manifest.description, binding, _stepper(binding, unpacked), log)
+        stack.callback(instance.close)
+        yield instance
+
+
+def _manifest(path: Path) -> Manifest:
+    sha256 = content_hash(path)
+    if sha256 not in _manifests:
+        with open_archive(path) as archive:
+            _manifests[sha256] = read_manifest(archive, sha256)
+    return _manifests[sha256]
+
+
+def _choose_kind(path: Path, description: Description, kind: Kind | None) -> Kind:
+    if not description.kinds:
+        raise InputError(
+            f"{path} offers neither Co-Simulation nor Model Exchange. Export it as one of them."
+        )
+    if kind and kind not in description.kinds:
+        offered = " and ".join(f"{KIND_NAMES[k]} ('{k}')" for k in description.kinds)
+        raise InputError(f"{path} is not of the kind '{kind}'. It offers {offered}.")
+    return kind or description.kinds[0]
+
+
+def _require_importer(importer: str) -> None:
+    if importer not in IMPORTERS:
+        raise InputError(f"'{importer}' is not an importer. {suggest(importer, IMPORTERS)}")
+    if not find_spec(importer):
+        raise InputError(
+            f"The importer '{importer}' is not installed. Get it with "
+            f"`conda install -c conda-forge {importer}`, or choose another."
+        )
+
+
+def _load(path: Path, manifest: Manifest, kind: Kind, stack: ExitStack) -> Unpacked:
+    key = manifest.description.sha256, kind
+    if key in _unpacked and _unpacked[key].folder.is_dir():
+        return _unpacked[key]
+    folder = workspace.new_folder()
+    with ExitStack() as undo:
+        undo.callback(shutil.rmtree, folder, ignore_errors=True)
+        with open_archive(path) as archive:
+            archive.unpack(folder)
+        provide_library(path, folder, manifest, kind)
+        unpacked = Unpacked(folder, manifest, kind)
+        if manifest.interfaces[kind].once_per_process:
+            # Its state is in global variables, so each instance needs a library of its own.
+            stack.push(undo.pop_all())
+        else:
+            _unpacked[key] = unpacked
+            undo.pop_all()
+    return unpacked
+
+
+def _stepper(binding: Binding, unpacked: Unpacked) -> Stepper:
+    if unpacked.kind == "cs":
+        return CoSimulation(binding)
+    from sbrsim.fmi.model_exchange import ModelExchange
+
+    return ModelExchange(binding, unpacked.manifest)
