@@ -1,0 +1,84 @@
+"""A scenario packed for a machine that shares no disk with this one."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from sbrsim.cache import digest
+from sbrsim.errors import InputError
+from sbrsim.studies import transfer
+
+if TYPE_CHECKING:
+    from sbrsim.scenario import Scenario
+
+A = TypeVar("A")
+R = TypeVar("R")
+
+MOST_BYTES = 500_000_000  # of one file or folder that a scenario names
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A scenario whose files are all in the cache, under names that follow from their content.
+
+    So a worker can tell what it lacks, and a file edited in mid-study changes nothing.
+    """
+
+    document: dict[str, Any]
+    files: dict[str, str]  # by dotted key: the name in the cache
+    originals: dict[str, str]  # by dotted key: the user's path
+    entries: tuple[str, ...]
+
+    def apply(self, function: Callable[["Scenario", A], R], argument: A) -> R:
+        """Unpack it here, and call the function."""
+        from sbrsim.scenario import load
+
+        paths = {key: str(transfer.locate(name)) for key, name in self.files.items()}
+        try:
+            return function(load(self.document, paths), argument)
+        except Exception as error:
+            # The same message on every worker, naming the file that the user knows.
+            error.args = tuple(self._in_users_terms(part, paths) for part in error.args)
+            raise
+
+    def _in_users_terms(self, text: object, paths: dict[str, str]) -> object:
+        for key, path in paths.items():
+            if isinstance(text, str):
+                text = text.replace(path, self.originals[key])
+        return text
+
+
+def pack(scenario: "Scenario", cached: Iterable[Path] | None = None) -> Parcel:
+    """Pack a scenario's files, and its FMUs or else the `cached` paths. Builds what is missing."""
+    if cached is None:
+        from sbrsim.plants import cached_fmus
+
+        cached = cached_fmus(scenario)
+    originals = scenario.files()
+    files = {key: _snapshot(path) for key, path in originals.items()}
+    entries = {transfer.entry_of(path) for path in [*cached, *map(transfer.locate, files.values())]}
+    return Parcel(
+        dict(scenario.document),
+        files,
+        {key: str(path) for key, path in originals.items()},
+        tuple(sorted(entries)),
+    )
+
+
+def _snapshot(path: Path) -> str:
+    try:
+        members = [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else [path]
+        if sum(file.stat().st_size for file in members) > MOST_BYTES:
+            raise InputError(
+                f"{path} is over the limit of {MOST_BYTES / 1e6:g} MB for a file of a study."
+            )
+        contents = {
+            file.relative_to(path.parent).as_posix(): file.read_bytes() for file in sorted(members)
+        }
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from None
+    entry = "studies/" + digest(part for item in contents.items() for part in item)[:32]
+    if transfer.missing([entry]):
+        transfer.write(entry, contents)
+    return f"{entry}/{path.name}"

@@ -1,0 +1,188 @@
+"""Many runs of one function, on the local cores or on a Dask cluster."""
+
+import logging
+import pickle
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+
+from sbrsim.errors import InputError, RunError
+from sbrsim.studies import cluster, transfer, worker
+from sbrsim.studies.parcel import Parcel
+from sbrsim.studies.runner import Reply, Status
+
+if TYPE_CHECKING:
+    from sbrsim.scenario import Scenario
+
+A = TypeVar("A")
+R = TypeVar("R")
+
+TIME_LIMIT = 600.0
+MOST_LOCAL_WORKERS = 256
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[R]):
+    index: int  # of its job
+    status: Status
+    value: R | None = None
+    message: str = ""
+
+
+class Pool:
+    """Runs `function(scenario, argument)` in child processes of Dask workers.
+
+    At most `workers` run at a time: by default one for each local core, or for each thread of
+    the cluster at `scheduler`. A run is stopped after `time_limit` seconds.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        time_limit: float = TIME_LIMIT,
+    ) -> None:
+        if workers is not None and workers < 1:
+            raise InputError(f"--workers is {workers}; it must be at least 1.")
+        if scheduler is None and (workers or 1) > MOST_LOCAL_WORKERS:
+            raise InputError(
+                f"--workers is {workers}; the limit on one machine is {MOST_LOCAL_WORKERS}. "
+                "Leave it out to use every core."
+            )
+        self.time_limit = time_limit
+        self._workers = workers
+        self._scheduler = scheduler
+        self._crew = uuid.uuid4().hex
+        self._client: Any = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def map(
+        self, function: Callable[["Scenario", A], R], jobs: Iterable[tuple[Parcel, A]]
+    ) -> Iterator[Outcome[R]]:
+        """One outcome for each job, as they finish. Jobs are drawn only as places come free."""
+        waiting = enumerate(jobs)
+        first = list(islice(waiting, self._workers or cluster.local_cores()))
+        if not first:
+            return
+        self._connect(len(first), function.__module__)
+        waiting = chain(first, waiting)  # type: ignore[assignment]
+
+        from distributed import as_completed
+
+        finished = as_completed(loop=self._client.loop, with_results=True, raise_errors=False)
+        running: dict[Any, tuple[int, Parcel, worker.Order]] = {}
+
+        def submit(index: int, parcel: Parcel, order: worker.Order) -> None:
+            future = self._client.submit(worker.execute, order, key=f"sbrsim-{uuid.uuid4().hex}")
+            running[future] = index, parcel, order
+            finished.add(future)
+
+        places, counted = 0, -float("inf")
+        try:
+            while True:
+                if time.monotonic() - counted > 2:  # a cluster may grow
+                    places, counted = self._places(), time.monotonic()
+                for index, (parcel, argument) in islice(waiting, max(0, places - len(running))):
+                    submit(index, parcel, self._order(function, parcel, argument))
+                if not running:
+                    return
+                future, answer = next(finished)
+                index, parcel, order = running.pop(future)
+                reply = _reply(future.status, answer)
+                future.release()
+                if isinstance(reply, worker.Lacking):
+                    self._supply(reply.address, order.entries)
+                    submit(index, parcel, order)
+                else:
+                    value = pickle.loads(reply.value) if reply.value else None
+                    yield Outcome(index, reply.status, value, reply.message)
+        except Exception as error:
+            if self._client.status != "running":
+                raise _lost() from error
+            raise
+        finally:
+            for future in running:
+                future.release()
+
+    def _order(self, function: Callable[..., Any], parcel: Parcel, argument: Any) -> worker.Order:
+        import cloudpickle
+
+        request = cloudpickle.dumps(partial(parcel.apply, function, argument))
+        return worker.Order(
+            self._crew, function.__module__, request, parcel.entries, self.time_limit
+        )
+
+    def _connect(self, jobs: int, preload: str) -> None:
+        if self._client is not None:
+            return
+        if self._scheduler is None:
+            self._cleanup.callback(worker.dismiss, self._crew)
+            worker.crew(self._crew).hire(jobs, preload)  # they start up while Dask does
+            connection = cluster.local_client(self._workers or cluster.local_cores())
+        else:
+            connection = cluster.remote_client(self._scheduler)
+        self._client = self._cleanup.enter_context(connection)
+        self._cleanup.callback(self._dismiss)
+        if not self._client.nthreads():
+            log.warning("The cluster at %s has no workers yet. Waiting for one.", self._scheduler)
+
+    def _dismiss(self) -> None:
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(worker.dismiss, self._crew, on_error="ignore")
+
+    def _places(self) -> int:
+        """How many runs to have submitted: one waiting behind each that runs."""
+        if self._scheduler and self._workers:
+            return self._workers
+        return 2 * max(1, int(sum(self._client.nthreads().values())))
+
+    def _supply(self, address: str, entries: tuple[str, ...]) -> None:
+        def on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
+            answers = self._client.run(function, *arguments, workers=[address], on_error="return")
+            answer = answers.get(address)
+            if isinstance(answer, Exception) and address in self._client.nthreads():
+                if isinstance(answer, OSError) and answer.filename is None:
+                    return None  # it has died, and the scheduler has yet to notice
+                raise RunError(
+                    f"The worker at {address} cannot store the study's files: {answer}. Start it "
+                    "with SBRSIM_CACHE set to a folder that it may write to."
+                )
+            return None if isinstance(answer, Exception) else answer
+
+        if gone := transfer.missing(entries):
+            raise RunError(f"{transfer.locate(gone[0])} was deleted. Run the same command again.")
+        for entry in on_worker(transfer.missing, entries) or ():
+            on_worker(transfer.write, entry, transfer.read(entry))
+
+
+def _lost() -> RunError:
+    return RunError("The connection to the Dask scheduler was lost. Run the same command again.")
+
+
+def _reply(status: str, answer: Any) -> Reply | worker.Lacking:
+    from distributed import KilledWorker
+
+    if isinstance(answer, Reply | worker.Lacking):
+        return answer
+    if status != "error":
+        raise _lost()
+    error = answer[1]
+    if isinstance(error, KilledWorker):
+        return Reply("crashed", "Each Dask worker that took this run died.")
+    raise RunError(
+        f"A Dask worker cannot run the study: {error}. "
+        "Install the same version of sbrsim on the scheduler and on every worker."
+    )
