@@ -1,0 +1,1 @@
+"""Plants: from a scenario to connected FMUs."""

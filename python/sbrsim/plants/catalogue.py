@@ -1,0 +1,56 @@
+"""The built-in plants, by the names that scenarios use."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sbrsim.build import Source
+from sbrsim.errors import InputError, suggest
+from sbrsim.locations import LIBRARY
+
+
+def library_class(name: str) -> Source:
+    return Source(f"SBR.{name}", (LIBRARY,))
+
+
+TRANSFER = library_class("Aeration.OxygenTransfer")
+PROBE = library_class("Sensors.OxygenProbe")
+
+
+@dataclass(frozen=True)
+class BuiltinPlant:
+    modelica_name: str  # in SBR.Plants, and in SBR.Biology if it is aerated
+    summary: str
+    aerated: bool = True  # has dissolved oxygen, so that it can run as three FMUs
+    molar_masses: Mapping[str, float] = field(default_factory=dict)
+    """kg/mol, by parameter or signal, for those that may be given in molar units."""
+
+    @property
+    def whole(self) -> Source:
+        return library_class(f"Plants.{self.modelica_name}")
+
+    @property
+    def biology(self) -> Source:
+        return library_class(f"Biology.{self.modelica_name}")
+
+
+PHENOL = 0.09411
+
+PLANTS = {
+    "toxic": BuiltinPlant("Toxic", "An inhibitory substrate: Haldane kinetics, 4-chlorophenol"),
+    "monod": BuiltinPlant("Monod", "A substrate that does not inhibit: Monod kinetics"),
+    "phenol": BuiltinPlant(
+        "Phenol",
+        "Lobo's phenol oxidation through catechol",
+        molar_masses=dict.fromkeys(("S", "S0"), PHENOL),
+    ),
+    "oxic_anoxic": BuiltinPlant(
+        "OxicAnoxic", "Harmand's carbon and nitrogen removal, with the air on or off", aerated=False
+    ),
+    "six_state": BuiltinPlant("SixState", "Simultaneous nitrification and denitrification"),
+}
+
+
+def builtin(name: str, key: str = "plant.model") -> BuiltinPlant:
+    if name not in PLANTS:
+        raise InputError(f"{key} = {name!r}: there is no such plant. {suggest(name, PLANTS)}")
+    return PLANTS[name]
