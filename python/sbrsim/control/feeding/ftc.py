@@ -10,7 +10,7 @@ class Ftc(Controller):
 
     class Settings(settings.Settings):
         reaction: Duration = default(
-            "24 h", "How long fill and reaction last, from the start of the fill.", gt=0
+            "24 h", "How long fill and reaction last, from the start of the fill", gt=0
         )
 
     def begin(self, t: float) -> None:

@@ -25,10 +25,10 @@ class ModelSettings(Settings):
     """The settings of a controller that needs a model of the plant."""
 
     model: str | None = default(
-        None, "The built-in plant that the controller believes in. By default the run's own."
+        None, "The built-in plant that the controller believes in. By default the run's own"
     )
     parameters: dict[str, Any] = default(
-        {}, "Believed parameter values, where they differ from the scenario's."
+        {}, "Believed parameter values, where they differ from the scenario's"
     )
 
     def believed(self, context: Context) -> OdeModel:
@@ -64,34 +64,43 @@ class Kinetics:
         require_signals(model)
         if "tau" in model.parameters:
             model = model.with_parameters({"tau": 0.0})
-        p, closed = model.p, [0.0] * len(model.inputs)
-        rows = [model.outputs.index(name) for name in SIGNALS]
+        p = model.p
+        closed = [0.0] * len(model.inputs)
         x = casadi.SX.sym("x", len(model.states))
-        y = model.output(0, x, closed, p)[rows]
-        slopes = casadi.jacobian(y, x)
-        self._signals = casadi.Function("signals", [x], [y, slopes])
-        self._rates = casadi.Function("rates", [x], [slopes @ model.rhs(0, x, closed, p) / y[1]])
-        x0 = model.initial(closed, p)
+        y = model.output(0, x, closed, p)[[model.outputs.index(name) for name in SIGNALS]]
+        signals = casadi.Function("signals", [x], [y, casadi.jacobian(y, x)])
+        state = model.initial(closed, p)
         self.start: Mapping[str, float] = dict(
-            zip(SIGNALS, self._signals(x0)[0].elements(), strict=True)
+            zip(SIGNALS, signals(state)[0].elements(), strict=True)
         )
         if not self.start["X"] > 0:
             raise InputError(f"The plant {model.name} starts without biomass. Set X0 above zero.")
-        # At a given volume, states are linear in concentrations, be they masses or concentrations.
-        y0, slopes0 = self._signals(x0)
-        wanted = casadi.SX.sym("S")
-        change = casadi.vertcat(wanted, y0[1], AMPLE_OXYGEN, y0[3]) - y0
-        state = x0 + casadi.pinv(slopes0) @ change
-        self._at = casadi.Function("at", [wanted], [self._rates(state)])
+        # Two Newton steps find the state behind any signals, be it masses or concentrations.
+        wanted, aeration = casadi.SX.sym("wanted", len(SIGNALS)), casadi.SX.sym("aeration")
+        for _ in range(2):
+            found, slopes = signals(state)
+            state = state + casadi.pinv(slopes) @ (wanted - found)
+        u = casadi.vertcat(*(aeration if name == "aeration" else 0 for name in model.inputs))
+        change = signals(state)[1] @ model.rhs(0, state, u, p)
+        self._change = casadi.Function("change", [wanted, aeration], [change])
 
     def at(self, S: "ArrayLike") -> Rates:
+        X = self.start["X"]
+        dS, dX, dO, _ = self._derivatives(S, X, AMPLE_OXYGEN, self.start["V"], aeration=0.0) / X
+        return Rates(-dS, dX, -dO)
+
+    def transfer(self, O: float, V: "ArrayLike") -> "Array":
+        """The oxygen that the nominal air flow supplies to the tank, in kg/s."""
+        on, off = (self._derivatives(0.0, self.start["X"], O, V, aeration=air) for air in (1, 0))
+        supply: Array = (on - off)[SIGNALS.index("O")] * V
+        return supply
+
+    def _derivatives(self, *signals: "ArrayLike", aeration: float) -> "Array":
         import numpy as np
 
-        values = np.asarray(S, dtype=float)
-        dS, dX, dO, _ = (
-            row.reshape(values.shape) for row in self._at(values.reshape(1, -1)).full()
-        )
-        return Rates(-dS, dX, -dO)
+        points = np.array(np.broadcast_arrays(*signals), dtype=float)
+        change: Array = self._change(points.reshape(len(SIGNALS), -1), aeration).full()
+        return change.reshape(points.shape)
 
     @cached_property
     def S_star(self) -> float:
@@ -106,7 +115,7 @@ class Kinetics:
         values = getattr(self.at(S), rate)
         if not values.max() > 0:
             raise InputError(
-                f"The model's {rate} rate is nowhere above zero. Check its kinetic parameters."
+                f"The model's {rate} rate is nowhere above zero. Check its kinetic parameters"
             )
         if values[-1] >= values.max() * (1 - 1e-9):
             return math.inf
