@@ -1,0 +1,90 @@
+"""The time-optimal sequence of Harmand, Dochain and Mazouni, in open loop."""
+
+import math
+from collections.abc import Mapping
+from typing import ClassVar
+
+from sbrsim.control.base import Context
+from sbrsim.control.feeding.kinetics import ModelSettings
+from sbrsim.control.switching.phases import Plan, figures, in_words
+from sbrsim.control.switching.playback import Playback, limits_of
+from sbrsim.errors import InputError, suggest
+from sbrsim.settings import Number, default
+
+
+class OpenLoopSettings(ModelSettings):
+    measured: list[str] = default(
+        ["S1", "S2", "S3", "X1", "X2"],
+        "The signals read at the start of each reaction. The model supplies the others.",
+    )
+    margin: Number = default(1e-4, "The share of each limit that the plan keeps free.", ge=0, lt=1)
+
+
+class OptimalSwitching(Playback):
+    """The fastest aerobic, anoxic, aerobic sequence, planned once for each batch."""
+
+    Settings = OpenLoopSettings
+    skip: ClassVar[int] = 0
+    """How many phases at the start of the sequence stay empty."""
+
+    plan: Plan
+    """Of the latest batch, in whole steps."""
+
+    def prepare(self, context: Context) -> None:
+        from sbrsim.control.switching.charge import Charge
+        from sbrsim.control.switching.reaction import Reaction
+
+        super().prepare(context)
+        self._limits = {
+            name: limit * (1 - self.settings.margin) for name, limit in limits_of(context).items()
+        }
+        model = self.settings.believed(context)
+        self._reaction = Reaction(model, list(self._limits))
+        for name in set(self.settings.measured) - set(model.outputs):
+            raise InputError(
+                f"controller.measured: {model.name} has no output '{name}'. "
+                + suggest(name, model.outputs)
+            )
+        self.reads = tuple(self.settings.measured)
+        self._charge = Charge(self._reaction, context)
+
+    def watch(self, t: float, /, *signals: float) -> None:
+        self._charge.preaerated(self.context.step)
+
+    def begin(self, t: float) -> None:
+        super().begin(t)
+        self._figures: Mapping[str, float | None] = {}
+
+    def step(self, t: float, /, *values: float) -> None:
+        if not self._figures:
+            signals = zip(self.reads, values, strict=True)
+            self._plan(t, {name: value for name, value in signals if math.isfinite(value)})
+        self.play(t)
+
+    def figures(self) -> Mapping[str, float | None]:
+        return self._figures
+
+    def _plan(self, t: float, known: Mapping[str, float]) -> None:
+        from sbrsim.control.switching.advice import attainable_plan
+        from sbrsim.control.switching.planner import Planner
+
+        reaction, context = self._reaction, self.context
+        z = reaction.matched(self._charge.expected(t), known)
+        problem = reaction, z, self._limits, self._charge.time_to_react()
+
+        def playable(plan: Plan, skip: int) -> Plan:
+            planner = Planner(*problem, skip=skip)
+            return planner.in_steps(plan, context.step) if plan.meets_limits else plan
+
+        self.plan = playable(attainable_plan(*problem, skip=self.skip), self.skip)
+        classical = self.plan if self.skip else playable(Planner(*problem, skip=1).fastest(), 1)
+        self._figures = figures(self.plan, self.plan.total, classical)
+        self.note(t, "plan", in_words(self.plan))
+        if not self.plan.meets_limits:
+            self.raise_alarm(
+                t,
+                "step too long",
+                "No plan made of whole steps meets the limits. Shorten simulation.step.",
+            )
+        self.cue(t, self.plan.phases)
+        self._charge.left(t + self.plan.total, reaction.through(z[None], self.plan.phases)[0])

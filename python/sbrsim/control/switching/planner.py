@@ -1,0 +1,189 @@
+"""The least time in which an aerobic, anoxic, aerobic sequence meets the limits.
+
+This is the problem of Harmand, Dochain and Mazouni, solved for any model: a coarse survey of all
+sequences finds the valleys, and sequential quadratic programming finds the floor of each.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+from scipy.optimize import minimize
+
+from sbrsim.control.switching.phases import SEQUENCE, Plan
+from sbrsim.control.switching.reaction import Reaction
+from sbrsim.control.switching.rosenbrock import Array
+from sbrsim.control.switching.survey import survey
+
+_SLACK = 2e-5  # the optimiser ends on a limit, to either side by about this share of it
+_NUDGE = 0.01  # s; for derivatives by the durations
+
+
+class _Found(Exception):
+    """Ends a search that has what it came for."""
+
+
+class Planner:
+    """Plans from the state z, in at most `horizon`, with the first `skip` phases left empty."""
+
+    def __init__(
+        self,
+        reaction: Reaction,
+        z: Array,
+        limits: Mapping[str, float],
+        horizon: float,
+        *,
+        skip: int = 0,
+    ) -> None:
+        self._reaction, self._z, self._horizon, self._skip = reaction, z, horizon, skip
+        self._names = tuple(limits)
+        self._columns = [reaction.watched.index(name) for name in limits]
+        self._limits = np.array(list(limits.values()))
+        self._scale = np.maximum(self._limits, 1e-5)
+        self._longest = horizon * (np.arange(3) >= skip)
+        self._known: dict[bytes, tuple[Array, Array]] = {}
+
+    def fastest(self) -> Plan:
+        """The fastest plan that meets the limits or, failing that, the one that comes closest."""
+        if self._excess(self._z).max() <= _SLACK:
+            return self._plan(np.zeros(3))
+        found = survey(
+            self._reaction,
+            self._z,
+            lambda z: self._excess(z).max(axis=-1),
+            self._longest,
+            self._horizon,
+        )
+        plans = [plan for start in found.fastest if (plan := self.near(start))]
+        if plans:
+            return min(plans, key=lambda plan: plan.total)
+        closest = min(map(self._approach, found.closest), key=self._worst)
+        if self._worst(closest) > _SLACK:
+            return self._plan(closest)
+        return self.near(closest) or self._plan(closest)
+
+    def near(self, guess: Sequence[float] | Array, allowance: float = 0.0) -> Plan | None:
+        """The fastest plan in the valley of `guess`, if any there meets the limits.
+
+        An `allowance` raises every limit by that share.
+        """
+        start = np.minimum(guess, self._longest)
+        unit = max(start.sum(), 600.0)
+        met: list[Array] = []
+
+        def room(scaled: Array) -> Array:
+            durations = scaled * unit
+            excess = self._ending(durations)[0] - allowance
+            if excess.max() <= _SLACK and durations.sum() <= self._horizon:
+                met.append(durations)
+            return -excess
+
+        # A search that has lost its estimate of curvature stops early; a fresh one goes on.
+        for _ in range(3):
+            result = minimize(
+                np.sum,
+                start / unit,
+                jac=np.ones_like,
+                method="SLSQP",
+                bounds=[(0.0, min(longest / unit, 20.0)) for longest in self._longest],
+                constraints={
+                    "type": "ineq",
+                    "fun": room,
+                    "jac": lambda scaled: -unit * self._ending(scaled * unit)[1],
+                },
+                options={"ftol": _SLACK / 4, "maxiter": 40},
+            )
+            if result.success or not met:
+                break
+            start = min(met, key=np.sum)
+        return self._plan(min(met, key=np.sum)) if met else None
+
+    def best_effort(self) -> Plan:
+        """The fastest plan that meets the limits, or that comes about as close as any can."""
+        plan = self.fastest()
+        if plan.meets_limits:
+            return plan
+        # The last of the approach would take for ever.
+        return self.near(plan.durations, allowance=1.05 * plan.excess + 0.005) or plan
+
+    def in_steps(self, plan: Plan, step: float) -> Plan:
+        """The shortest plan next to `plan` that is made of whole steps and meets the limits.
+
+        Rounding every phase up would not do: more air can mean too much nitrate.
+        """
+        exact = np.array(plan.durations)
+        excess, slopes = self._ending(exact)
+        offsets = np.array(list(product(range(-3, 4), range(-8, 60), range(-3, 8))))
+        options = (np.round(exact / step) + offsets) * step
+        options = options[((options >= 0) & (options <= self._longest)).all(axis=1)]
+        expected = (excess + (options - exact) @ slopes.T).max(axis=1)
+        opened = ((options > 0) & (exact == 0)).sum(axis=1)
+        order = np.lexsort((expected, options.sum(axis=1), opened, np.maximum(expected, 0.0)))
+        # On long steps the slopes mislead, so ever bolder options are tried on the model.
+        tried = options[order[np.unique(np.geomspace(1, len(order), 60).astype(int)) - 1]]
+        for durations in tried:
+            if self._worst(durations) <= _SLACK:
+                return self._plan(durations)
+        return self._plan(min(tried, key=self._worst))
+
+    def _approach(self, guess: Array) -> Array:
+        """The durations near `guess` at which the worst excess is least, or is none."""
+        unit = max(guess.sum(), 600.0)
+        tried = [np.zeros(3)]
+
+        def room(x: Array) -> Array:
+            durations = x[:3] * unit
+            durations *= min(1.0, self._horizon / (durations.sum() + 1e-6))
+            tried.append(durations)
+            if self._worst(durations) < -1e-3:
+                raise _Found
+            return np.append(
+                x[3] - self._ending(x[:3] * unit)[0], self._horizon / unit - sum(x[:3])
+            )
+
+        def slopes(x: Array) -> Array:
+            by_time = -unit * self._ending(x[:3] * unit)[1]
+            return np.vstack([np.column_stack([by_time, np.ones(len(by_time))]), [-1, -1, -1, 0]])
+
+        with suppress(_Found):
+            minimize(
+                lambda x: x[3],
+                [*guess / unit, self._worst(guess)],
+                jac=lambda x: np.array([0.0, 0.0, 0.0, 1.0]),
+                method="SLSQP",
+                bounds=[*((0.0, longest / unit) for longest in self._longest), (None, None)],
+                constraints={"type": "ineq", "fun": room, "jac": slopes},
+                options={"ftol": _SLACK / 20, "maxiter": 60},
+            )
+        return min(tried, key=self._worst)
+
+    def _excess(self, z: Array) -> Array:
+        """By what share each limit is exceeded."""
+        return (self._reaction.read(z)[..., self._columns] - self._limits) / self._scale
+
+    def _worst(self, durations: Array) -> float:
+        return float(self._ending(durations)[0].max())
+
+    def _ending(self, durations: Array) -> tuple[Array, Array]:
+        """The excesses at the end of a sequence, and their derivatives by its durations."""
+        key = durations.tobytes()
+        if key not in self._known:
+            lanes = np.maximum(durations, 0.0) + _NUDGE * np.eye(4, 3, k=-1)
+            z = np.tile(self._z, (4, 1))
+            for air, lengths in zip(SEQUENCE, lanes.T, strict=True):
+                z = self._reaction.after(z, air, lengths)
+            excess = self._excess(z)
+            self._known[key] = excess[0], (excess[1:] - excess[0]).T / _NUDGE
+        return self._known[key]
+
+    def _plan(self, durations: Array) -> Plan:
+        excess = self._ending(durations)[0]
+        first, anoxic, last = np.where(durations < 1e-3, 0.0, durations).tolist()
+        if not anoxic and not self._skip:
+            first, last = first + last, 0.0
+        effluent = dict(
+            zip(self._names, (self._limits + excess * self._scale).tolist(), strict=True)
+        )
+        worst = float(excess.max())
+        return Plan((first, anoxic, last), effluent, worst if worst > _SLACK else 0.0)

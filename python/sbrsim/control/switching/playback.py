@@ -1,0 +1,52 @@
+"""The base of the controllers that switch the air by a list of phases."""
+
+from collections.abc import Iterable
+from itertools import accumulate
+
+from sbrsim.control.base import Context, Controller
+from sbrsim.control.switching.phases import Phase
+from sbrsim.errors import InputError
+
+
+class Playback(Controller):
+    """Plays phases, each to the nearest step, and ends the reaction after the last."""
+
+    drives = ("aeration",)
+
+    def begin(self, t: float) -> None:
+        self._began = t
+        self._phases: list[Phase] = []
+        self._ends: list[float] = []
+        self._playing = ""
+
+    def cue(self, t: float, phases: Iterable[Phase]) -> None:
+        """Play `phases` from t on, in place of what was left."""
+        self._phases = list(phases)
+        self._ends = list(accumulate((phase.duration for phase in self._phases), initial=t))[1:]
+
+    def position(self, t: float) -> int:
+        """The index of the phase that is due, or their number once all are over."""
+        return sum(end <= t + self.context.step / 2 for end in self._ends)
+
+    def play(self, t: float) -> None:
+        position = self.position(t)
+        self.done = position == len(self._phases)
+        if not self.done:
+            phase = self._phases[position]
+            self.aeration = phase.aeration
+            if phase.name != self._playing:
+                self._playing = phase.name
+                self.note(t, phase.name)
+
+
+def limits_of(context: Context) -> dict[str, float]:
+    if not context.targets:
+        raise InputError(
+            'This controller plans towards limits, and there are none. Add a [target] table, as in S2 = "2 mg/L".'
+        )
+    for name, limit in context.targets.items():
+        if limit <= 0:
+            raise InputError(
+                f"target.{name} is zero, which no reaction reaches in finite time. Raise it."
+            )
+    return dict(context.targets)

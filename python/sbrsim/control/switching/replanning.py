@@ -1,0 +1,146 @@
+"""The base of the controllers that plan again whenever they have learnt something."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from sbrsim.control.base import Context
+from sbrsim.control.feeding.kinetics import ModelSettings
+from sbrsim.control.switching.phases import SEQUENCE, Phase, Plan, figures, in_words
+from sbrsim.control.switching.playback import Playback, limits_of
+from sbrsim.settings import Duration, Number, default
+
+if TYPE_CHECKING:
+    from sbrsim.control.switching.estimator import Belief
+
+_LARGEST_MARGIN = 3.0  # times the aim; Monod rates make a still lower aim cost without end
+_SHIFT = 0.15  # a plan whose length changes by this share may belong in another valley
+
+
+class ReplanningSettings(ModelSettings):
+    period: Duration = default(
+        "10 min", "How often it plans again, where no analyser sets the pace.", ge=10
+    )
+    caution: Number = default(
+        2.0, "How many standard deviations of its forecast it keeps under each limit.", ge=0, le=6
+    )
+    load_uncertainty: Number = default(
+        0.2, "Standard deviation of each initial concentration, as a share.", ge=0, le=2
+    )
+    kinetic_uncertainty: Number = default(
+        0.15, "Standard deviation of each rate and half-saturation, as a share.", ge=0, le=1
+    )
+
+
+class Replanning(Playback):
+    """Fits the model to its readings, and aims under the limits by as much as it is unsure."""
+
+    Settings = ReplanningSettings
+
+    def learn_from(self, context: Context, outputs: Sequence[str]) -> None:
+        """Get ready to take readings of these outputs of the model."""
+        from sbrsim.control.switching.charge import Charge
+        from sbrsim.control.switching.estimator import kinetic_parameters
+        from sbrsim.control.switching.reaction import Reaction
+
+        self._limits = limits_of(context)
+        model = self.settings.believed(context)
+        watched = list(dict.fromkeys([*self._limits, *outputs]))
+        self._reaction = Reaction(model, watched, varied=kinetic_parameters(model), tolerance=1e-3)
+        self._charge = Charge(self._reaction, context)
+        self._first_batch = True
+
+    def watch(self, t: float, /, *signals: float) -> None:
+        self._charge.preaerated(self.context.step)
+
+    def begin(self, t: float) -> None:
+        from sbrsim.control.switching.advice import attainable_plan
+        from sbrsim.control.switching.estimator import Estimator
+        from sbrsim.control.switching.planner import Planner
+
+        if not self._first_batch:
+            self._charge.left(self._now, self._estimator.update(self._now, []).state)
+        super().begin(t)
+        start, self._horizon = self._charge.expected(t), self._charge.time_to_react()
+        problem = self._reaction, start, self._limits, self._horizon
+        # A design that cannot work is refused. Later, the batch in the tank must be seen through.
+        plan = attainable_plan(*problem) if self._first_batch else Planner(*problem).best_effort()
+        self._first_batch, self._first_plan, self._warned = False, plan, False
+        self._estimator = Estimator(
+            self._reaction,
+            start,
+            t,
+            load_uncertainty=self.settings.load_uncertainty,
+            kinetic_uncertainty=self.settings.kinetic_uncertainty,
+            sizes={name: self._limits.get(name, 5e-3) for name in self._reaction.watched},
+        )
+        self._planned_at: float = t - self.settings.period
+        self._now: float = t
+        self.cue(t, map(Phase, SEQUENCE, plan.durations))
+
+    def play(self, t: float) -> None:
+        super().play(t)
+        self._now = t
+        self._estimator.switched(t, self.aeration)
+
+    def is_due(self, t: float) -> bool:
+        return bool(t >= self._planned_at + self.settings.period - self.context.step / 2)
+
+    def believe(self, t: float) -> "Belief":
+        return self._estimator.update(t, self._ahead(t))
+
+    def replan(self, t: float, belief: "Belief") -> None:
+        from sbrsim.control.switching.advice import shortfall
+
+        plan = self._choose(t, belief)
+        self._planned_at = t
+        self.cue(t, map(Phase, SEQUENCE, plan.durations))
+        self.note(t, "plan", in_words(plan))
+        missed = shortfall(plan.effluent, self._limits)
+        if missed and not plan.meets_limits and not self._warned:
+            self._warned = True
+            self.raise_alarm(
+                t, "limits out of reach", f"Doing its best, which it expects to end with {missed}."
+            )
+
+    def figures(self) -> Mapping[str, float | None]:
+        """Anoxic first is timed on the model as fitted to this batch."""
+        from sbrsim.control.switching.planner import Planner
+
+        classical = Planner(
+            self._reaction, self._estimator.start, self._limits, self._horizon, skip=1
+        ).fastest()
+        return figures(self._first_plan, self._now - self._began, classical)
+
+    def _ahead(self, t: float) -> list[Phase]:
+        ends = [t, *(max(end, t) for end in self._ends)]
+        return list(map(Phase, SEQUENCE, (end - begin for begin, end in pairwise(ends))))
+
+    def _choose(self, t: float, belief: "Belief") -> Plan:
+        """The rest of the running sequence if that will do, which spares the blower; else a new."""
+        from sbrsim.control.switching.planner import Planner
+
+        def aims(caution: float) -> dict[str, float]:
+            return {
+                name: limit / (1.001 + min(caution * belief.doubt[name], _LARGEST_MARGIN))
+                for name, limit in self._limits.items()
+            }
+
+        horizon = max(self._began + self._horizon - t, 0.0)
+        problem = self._reaction, belief.state, aims(self.settings.caution), horizon
+        over = self._stage if t > self._began else 0
+        rest, ahead = Planner(*problem, skip=over), [phase.duration for phase in self._ahead(t)]
+        plan = rest.near(ahead)
+        if plan is None or (not over and abs(plan.total - sum(ahead)) > _SHIFT * sum(ahead)):
+            plan = rest.best_effort()
+        will_do = aims(self.settings.caution / 2)
+        if over and any(plan.effluent[name] > aim for name, aim in will_do.items()):
+            anew = Planner(*problem).best_effort()
+            if anew.meets_limits or anew.excess < 0.9 * plan.excess - 0.01:
+                return anew
+        return plan
+
+    @property
+    def _stage(self) -> int:
+        """Which phase of the sequence ran in the last step."""
+        return min(self.position(self._now), len(SEQUENCE) - 1)
