@@ -46,7 +46,11 @@ PLANTS = {
     "oxic_anoxic": BuiltinPlant(
         "OxicAnoxic", "Harmand's carbon and nitrogen removal, with the air on or off", aerated=False
     ),
+    "aerobic_1": BuiltinPlant("Aerobic1", "Harmand's aerobic model #1: Monod growth"),
+    "aerobic_2": BuiltinPlant("Aerobic2", "Harmand's aerobic model #2: first-order growth"),
+    "aerobic_3": BuiltinPlant("Aerobic3", "Harmand's aerobic model #3: linear, constant biomass"),
     "six_state": BuiltinPlant("SixState", "Simultaneous nitrification and denitrification"),
+    "asm1": BuiltinPlant("ASM1", "Activated Sludge Model No. 1 with the BSM1 constants"),
 }
 
 
