@@ -3,6 +3,7 @@
 from sbrsim.fmi.description import Description, Kind, Variable
 from sbrsim.fmi.opening import IMPORTERS, describe, open_fmu
 from sbrsim.fmi.protocol import Instance, NativeAccess
+from sbrsim.fmi.workspace import sweep
 
 __all__ = [
     "IMPORTERS",
@@ -13,4 +14,5 @@ __all__ = [
     "Variable",
     "describe",
     "open_fmu",
+    "sweep",
 ]

@@ -49,6 +49,12 @@ def provide_library(path: Path, folder: Path, manifest: Manifest, kind: Kind) ->
         raise InputError(f"{path} {problem}\nIts sources were tried too. {error}") from None
 
 
+def unload(library: ctypes.CDLL) -> None:
+    from fmpy import freeLibrary
+
+    freeLibrary(library._handle)
+
+
 def _load(library: Path) -> ctypes.CDLL:
     with chdir(library.parent):  # Windows looks there for the libraries that it needs
         try:

@@ -25,16 +25,13 @@ def status_error(function: str, status: int) -> CallError:
     return CallError(f"{words.get(status, f'gave the unknown status {status}')} in {function}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unpacked:
     """An FMU in a folder, with a library that loads for this kind of interface."""
 
     folder: Path
     manifest: Manifest
     kind: Kind
-
-    def __hash__(self) -> int:
-        return hash((self.folder, self.kind))
 
 
 class EventOutcome(NamedTuple):
@@ -55,6 +52,7 @@ class Binding(Protocol):
 
     # Co-Simulation
     def do_step(self, time: float, size: float) -> None: ...
+    def step_error(self, status: int) -> CallError: ...
     def native(self) -> NativeAccess | None: ...
 
     # Model Exchange

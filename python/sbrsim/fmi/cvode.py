@@ -52,7 +52,7 @@ class Cvode:
             return 0
 
         def crossings(time: float, x: int, out: int) -> int:
-            result = np.frombuffer((c_double * roots).from_address(out))
+            result = np.ctypeslib.as_array((c_double * roots).from_address(out))
             indicators(time, self._view(x), result)
             return 0
 

@@ -6,8 +6,9 @@ import itertools
 import math
 from collections.abc import Sequence
 from contextlib import chdir, suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import fmpy
 from fmpy import fmi1, fmi2, fmi3
@@ -31,7 +32,8 @@ _WRAPPERS = {
     (3, "cs"): fmi3.FMU3Slave,
     (3, "me"): fmi3.FMU3Model,
 }
-_NOT_INSTANTIATED = "could not be instantiated"
+# FMPy's wrapper of a library is slow to make, so each instance gets a copy of the first.
+_prototypes: WeakKeyDictionary[Unpacked, Any] = WeakKeyDictionary()
 
 
 class _Library:
@@ -61,17 +63,17 @@ def _call(wrapper: Any, name: str, *arguments: object) -> Any:
     return result
 
 
-@cache
 def _prototype(unpacked: Unpacked) -> Any:
-    """FMPy's wrapper of a library. It is slow to make, so each instance gets a copy."""
     base = _WRAPPERS[unpacked.manifest.major, unpacked.kind]
     wrapper = type(base.__name__, (base,), {"_loadFunctions": _load_functions, "_call": _call})
     with chdir(unpacked.folder):  # FMPy changes folder, and does not come back after a failure
-        return wrapper(
+        prototype = wrapper(
             guid=unpacked.manifest.token,
             modelIdentifier=unpacked.manifest.interfaces[unpacked.kind].identifier,
             unzipDirectory=str(unpacked.folder),
         )
+    prototype.freeLibrary()  # it was loaded already, and stays so for as long as it is unpacked
+    return prototype
 
 
 def _text(message: bytes | None) -> str:
@@ -79,14 +81,16 @@ def _text(message: bytes | None) -> str:
 
 
 def _pointer(vector: Vector) -> Any:
-    return (ctypes.c_double * len(vector)).from_buffer(vector)
+    return (ctypes.c_double * len(vector)).from_buffer(vector.data)
 
 
 class _Common:
     """What FMPy names alike in FMI 2 and 3."""
 
     def __init__(self, unpacked: Unpacked, name: str, log: Log) -> None:
-        self._fmu = copy.copy(_prototype(unpacked))
+        if unpacked not in _prototypes:
+            _prototypes[unpacked] = _prototype(unpacked)
+        self._fmu = copy.copy(_prototypes[unpacked])
         self._fmu.instanceName = name
         self._log = log
         try:
@@ -94,7 +98,7 @@ class _Common:
         except CallError:
             raise
         except Exception as error:  # FMPy raises the bare class
-            raise CallError(_NOT_INSTANTIATED) from error
+            raise CallError("could not be instantiated") from error
         if categories := quiet_categories(unpacked.manifest.log_categories):
             with suppress(CallError):
                 self._fmu.setDebugLogging(True, categories)
@@ -199,16 +203,14 @@ class _Fmi2(_Common):
 
     def do_step(self, time: float, size: float) -> None:
         status = self._fmu._functions["fmi2DoStep"](self._fmu.component, time, size, True)
-        if status == fmi2.fmi2Discard and self._has_stopped():
-            raise CallError(STOP_REQUEST)
         if status not in (fmi2.fmi2OK, fmi2.fmi2Warning):
-            raise status_error("fmi2DoStep", status)
+            raise self.step_error(status)
 
-    def _has_stopped(self) -> bool:
-        try:
-            return bool(self._fmu.getBooleanStatus(fmi2.fmi2Terminated))
-        except CallError:
-            return False
+    def step_error(self, status: int) -> CallError:
+        with suppress(CallError):
+            if status == fmi2.fmi2Discard and self._fmu.getBooleanStatus(fmi2.fmi2Terminated):
+                return CallError(STOP_REQUEST)
+        return status_error("fmi2DoStep", status)
 
     def native(self) -> NativeAccess | None:
         return self._access(2, "fmi2SetReal", "fmi2GetReal", "fmi2DoStep")
@@ -241,6 +243,9 @@ class _Fmi3(_Common):
         _, stop, _, _ = self._fmu.doStep(time, size)
         if stop:
             raise CallError(STOP_REQUEST)
+
+    def step_error(self, status: int) -> CallError:
+        return status_error("fmi3DoStep", status)
 
     def native(self) -> NativeAccess | None:
         return self._access(3, "fmi3SetFloat64", "fmi3GetFloat64", "fmi3DoStep")

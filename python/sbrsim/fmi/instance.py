@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Protocol
 
 from sbrsim.errors import InputError, RunError, suggest
-from sbrsim.fmi.binding import Binding, CallError
+from sbrsim.fmi.binding import STOP_REQUEST, Binding, CallError
 from sbrsim.fmi.description import Description, Variable
 from sbrsim.fmi.log import Log
 from sbrsim.fmi.protocol import NativeAccess
@@ -111,6 +111,7 @@ class RunningFmu:
         self._readable: dict[tuple[str, ...], _Selection] = {}
         self._drivable: dict[tuple[str, ...], _Selection] = {}
         self._held: dict[str, float] = {}
+        self._shared = False  # with native code, which sets values without our knowing
         self._running = False
         self._closed = False
 
@@ -175,7 +176,8 @@ class RunningFmu:
             self._stepper.change(lambda: selection.write(self._binding, changes.values()))
         except CallError as error:
             raise self._failure(error) from None
-        self._held.update(changes)
+        if not self._shared:
+            self._held.update(changes)
 
     def _select_drivable(self, names: tuple[str, ...]) -> _Selection:
         for name in names:
@@ -205,9 +207,15 @@ class RunningFmu:
 
     def native(self, names: Sequence[str]) -> NativeAccess | None:
         variables = [self._variable(name) for name in names]
-        if all(v.storage in ("Real", "Float64") and v.size == 1 for v in variables):
-            return self._stepper.native()
-        return None
+        doubles = all(v.storage in ("Real", "Float64") and v.size == 1 for v in variables)
+        access = self._stepper.native() if doubles else None
+        if access:
+            self._shared = True
+            self._held.clear()
+        return access
+
+    def step_failure(self, status: int, stop: bool) -> RunError:
+        return self._failure(CallError(STOP_REQUEST) if stop else self._binding.step_error(status))
 
     def log_tail(self) -> list[str]:
         return list(self._log.lines)

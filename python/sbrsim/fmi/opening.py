@@ -3,7 +3,7 @@
 import importlib
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
@@ -12,7 +12,7 @@ from pathlib import Path
 from sbrsim.errors import InputError, suggest
 from sbrsim.fmi import workspace
 from sbrsim.fmi.archive import content_hash, open_archive
-from sbrsim.fmi.binaries import provide_library
+from sbrsim.fmi.binaries import provide_library, unload
 from sbrsim.fmi.binding import Binding, CallError, Unpacked
 from sbrsim.fmi.description import Description, Kind
 from sbrsim.fmi.instance import CoSimulation, RunningFmu, Stepper, explain
@@ -20,7 +20,12 @@ from sbrsim.fmi.log import Log
 from sbrsim.fmi.manifest import KIND_NAMES, Manifest, read_manifest
 from sbrsim.fmi.protocol import Instance
 
-IMPORTERS = ("fmpy", "pyfmi")
+# The kinds that each importer has, by FMI version.
+_KINDS: Mapping[str, Mapping[int, tuple[Kind, ...]]] = {
+    "fmpy": {2: ("cs", "me"), 3: ("cs", "me")},
+    "pyfmi": {2: ("cs", "me"), 3: ("me",)},
+}
+IMPORTERS = tuple(_KINDS)
 _MOST_FINDINGS = 10
 
 # Both are keyed by content. Libraries stay loaded, as some crash after a thousand loads.
@@ -53,8 +58,8 @@ def open_fmu(
     """A new instance, of the Co-Simulation interface if there is one and no `kind` is given."""
     path = Path(path)
     manifest = _manifest(path)
-    kind = _choose_kind(path, manifest.description, kind)
     _require_importer(importer)
+    kind = _choose_kind(path, manifest, kind, importer)
     name = name or path.stem
     log = Log(name)
     with ExitStack() as stack:
@@ -81,7 +86,8 @@ def _manifest(path: Path) -> Manifest:
     return _manifests[sha256]
 
 
-def _choose_kind(path: Path, description: Description, kind: Kind | None) -> Kind:
+def _choose_kind(path: Path, manifest: Manifest, kind: Kind | None, importer: str) -> Kind:
+    description = manifest.description
     if not description.kinds:
         raise InputError(
             f"{path} offers neither Co-Simulation nor Model Exchange. Export it as one of them."
@@ -89,7 +95,14 @@ def _choose_kind(path: Path, description: Description, kind: Kind | None) -> Kin
     if kind and kind not in description.kinds:
         offered = " and ".join(f"{KIND_NAMES[k]} ('{k}')" for k in description.kinds)
         raise InputError(f"{path} is not of the kind '{kind}'. It offers {offered}.")
-    return kind or description.kinds[0]
+    wanted = (kind,) if kind else description.kinds
+    for candidate in wanted:
+        if candidate in _KINDS[importer][manifest.major]:
+            return candidate
+    raise InputError(
+        f"The importer '{importer}' has no {KIND_NAMES[wanted[0]]} for FMI {manifest.major}, "
+        f"which {path} needs. Use the importer 'fmpy'."
+    )
 
 
 def _require_importer(importer: str) -> None:
@@ -111,10 +124,11 @@ def _load(path: Path, manifest: Manifest, kind: Kind, stack: ExitStack) -> Unpac
         undo.callback(shutil.rmtree, folder, ignore_errors=True)
         with open_archive(path) as archive:
             archive.unpack(folder)
-        provide_library(path, folder, manifest, kind)
+        library = provide_library(path, folder, manifest, kind)
         unpacked = Unpacked(folder, manifest, kind)
         if manifest.interfaces[kind].once_per_process:
             # Its state is in global variables, so each instance needs a library of its own.
+            undo.callback(unload, library)
             stack.push(undo.pop_all())
         else:
             _unpacked[key] = unpacked

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from sbrsim.errors import RunError
 from sbrsim.fmi.description import Description
 
 
@@ -40,6 +41,9 @@ class Instance(Protocol):
 
     def native(self, names: Sequence[str]) -> NativeAccess | None:
         """Direct access, if these variables are all scalar doubles and a step is one call."""
+
+    def step_failure(self, status: int, stop: bool) -> RunError:
+        """The error for a step through `native` that gave this status, or FMI 3's flag to stop."""
 
     def log_tail(self) -> list[str]:
         """The FMU's last log lines."""

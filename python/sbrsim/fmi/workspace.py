@@ -42,12 +42,17 @@ def new_folder() -> Path:
     return Path(tempfile.mkdtemp(dir=_root(os.getpid())))
 
 
-@cache
-def _root(process: int) -> Path:
+def sweep() -> None:
+    """Remove the FMUs that were unpacked by processes which have since died."""
     for marker in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/{_MARKER}"):
         with suppress(OSError):
             _claim(marker)
             shutil.rmtree(marker.parent, ignore_errors=True)
+
+
+@cache
+def _root(process: int) -> Path:
+    sweep()
     root = Path(tempfile.mkdtemp(prefix=_PREFIX)).absolute()
     # The marker must be held from the moment that it can be seen.
     draft = root / (_MARKER if sys.platform == "win32" else "draft")
