@@ -71,6 +71,7 @@ def _best_column(layout: Layout, choices: Choices) -> Column:
     named = [
         c for c in numbers if TIME.search(plain(c.name)) or (is_unit(c.name) and time_unit(c.name))
     ]
+    named.sort(key=lambda c: not TIME.match(plain(c.name)))  # "Time" before "Fill time"
     steps = {column: _steps(column, layout, choices) for column in named}
     running = [
         c for c in named if abs(np.sign(steps[c]).sum()) >= 0.8 * np.count_nonzero(steps[c]) > 0
@@ -258,7 +259,7 @@ def mend(times: Times, lines: Lines) -> None:
             )
         seconds[row + 1 :] += HOUR
         times.notes.append(
-            f"The clock goes back an hour at line {lines[row + 1]}, taken as the end of summer time."
+            f"The clock goes back an hour at line {lines[row + 1]}: read as the end of summer time."
         )
     ticks, first, counts = np.unique(seconds, return_index=True, return_counts=True)
     tick = float(np.median(np.diff(ticks))) if len(ticks) > 2 else 0.0

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby, islice, takewhile
 
 from sbrsim.errors import InputError
 from sbrsim.measurements.delimited import BLANKS, HEAD_ROWS, Row, Sheet, cell_kind
@@ -52,7 +52,7 @@ def find_layout(sheet: Sheet) -> Layout:
     data = [
         cells
         for (_, cells), shape in zip(rows[start:], shapes[start:], strict=True)
-        if shape[:1] == usual[:1]
+        if set(shape) & set(usual[:2]) and (len(shape) > 1 or shape == usual[:1])
     ]
     width, share = Counter(map(len, data)).most_common(1)[0]
     is_regular = share >= 0.8 * len(data) or sheet.delimiter == BLANKS
@@ -65,7 +65,8 @@ def find_layout(sheet: Sheet) -> Layout:
     block = above[-_HEADING_ROWS:]
     if sheet.delimiter == BLANKS:
         block = [_regroup(words, kinds) for words in block]
-    names, units, groups = _headings(block, kinds)
+    names, units, groups, spare = _headings(block, kinds)
+    start -= spare
     # Programs leave out the empty cells at the end of a row, such as those for remarks.
     for index in range(width, len(names)):
         samples.append(tuple(cells[index] if index < len(cells) else "" for cells in data))
@@ -120,14 +121,9 @@ def _first_data_row(rows: list[Row], shapes: list[Shape]) -> tuple[int, Shape]:
         between = (cells for _, cells in rows[earlier + 1 : start])
         if any(map(_names_time, between)):
             break
-        if shapes[earlier] == usual or _is_damaged(rows[earlier][1], shapes[earlier], usual):
+        if set(shapes[earlier]) >= set(usual):
             start = earlier
     return start, usual
-
-
-def _is_damaged(cells: list[str], shape: Shape, usual: Shape) -> bool:
-    lead = cells[usual[0][0]] if usual[0][0] < len(cells) else ""
-    return shape == usual[1:] and (is_gap(lead) or bool(re.match(r"#[A-Z]|.*\d", lead)))
 
 
 def _names_time(cells: list[str]) -> bool:
@@ -152,7 +148,7 @@ def _regroup(words: list[str], kinds: list[str | None]) -> list[str]:
             words[at:at] = words[at : at + 1]
     continuations: tuple[Callable[[str], object], ...] = (
         re.compile(r"[(\[].*|[^(\[]*[)\]]").fullmatch,
-        re.compile(r"(?i)oxygen|probe|time|conc\w*\.?|sat\w*\.?").fullmatch,
+        re.compile(r"(?i)(oxygen|probe|time|conc|sat)").match,
         is_unit,
     )
     for continues in continuations:
@@ -164,8 +160,11 @@ def _regroup(words: list[str], kinds: list[str | None]) -> list[str]:
 
 def _headings(
     block: list[list[str]], kinds: list[str | None]
-) -> tuple[list[str], list[str], list[str]]:
-    """Each column's name, its entry in a row of units, and the rest of its heading."""
+) -> tuple[list[str], list[str], list[str], int]:
+    """Each column's name, its entry in a row of units, and the rest of its heading.
+
+    Last comes the number of rows at the end of the block that are not headings but bad data.
+    """
     used = [index for index, kind in enumerate(kinds) if kind]
     width = max([len(kinds), *map(len, block)])
     block = [cells + [""] * (width - len(cells)) for cells in block]
@@ -174,6 +173,10 @@ def _headings(
         filled = [cell for cell in cells if cell]
         return 2 * sum(map(is_unit, filled)) >= len(filled) > 0 and not _names_time(cells)
 
+    def continues_heading(cells: list[str]) -> bool:
+        has_values = any(cell_kind(cells[i]) for i in used)
+        return not has_values and (not cells[used[0]] or any(map(is_unit, cells)))
+
     def rank(row: int) -> tuple[bool, bool, float, int]:
         cells = block[row]
         coverage = sum(bool(cells[i]) and not cell_kind(cells[i]) for i in used) / len(used)
@@ -181,9 +184,9 @@ def _headings(
 
     rows = [row for row, cells in enumerate(block) if sum(bool(cells[i]) for i in used) > 1]
     if not rows:
-        return [""] * len(kinds), [""] * len(kinds), [""] * len(kinds)
+        return [""] * len(kinds), [""] * len(kinds), [""] * len(kinds), 0
     best = max(rows, key=rank)
-    names, below = list(block[best]), block[best + 1 :]
+    names, below = list(block[best]), list(takewhile(continues_heading, block[best + 1 :]))
     units = [" ".join(c[i] for c in below if is_units(c) or is_unit(c[i])) for i in range(width)]
     others = [cells for cells in below if not is_units(cells)] + block[max(best - 1, 0) : best]
     groups = [" ".join(cells[i] for cells in others).strip() for i in range(width)]
@@ -192,7 +195,7 @@ def _headings(
             names[index] = names[index - 1]
     while len(names) > len(kinds) and not names[-1]:
         names.pop()
-    return names, [unit.strip() for unit in units], groups
+    return names, [unit.strip() for unit in units], groups, len(block) - best - 1 - len(below)
 
 
 def _has_split_numbers(names: list[str], samples: list[tuple[str, ...]]) -> bool:

@@ -98,6 +98,7 @@ def _find_table(
             errors.append(
                 (stage, f"on sheet '{sheet.name}', {error}" if sheets[1:] else str(error))
             )
+    found = [table for table in found if table[1].columns[0].name] or found  # notes have no heading
     if len(found) > 1:
         names = ", ".join(f"'{layout.sheet.name}'" for layout, _, _ in found)
         option = choices.spell("sheet", "", "NAME")
@@ -202,6 +203,8 @@ def _read(
                 f"{name_lines(lines[changed])}."
             )
         if np.isnan(written).all():
+            if quantity is TEMPERATURE:
+                continue
             raise InputError(f"{channel.column} holds no numbers for {quantity.title}.")
         unexplained = [line for line in gaps if line not in damage.reasons]
         if unexplained and (quantity in required or quantity is OXYGEN):

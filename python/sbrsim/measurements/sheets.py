@@ -25,7 +25,7 @@ def open_sheets(path: Path, choices: Choices) -> list[Sheet]:
             raise InputError("it is not a file. Give the log itself.")
         if (size := path.stat().st_size) > SIZE_LIMIT:
             raise InputError(
-                f"it has {size / 1e9:.3g} GB, over the limit of 1 GB. Export the part that you need."
+                f"it has {size / 1e9:.3g} GB, over the limit of 1 GB. Export the part you need."
             )
         with path.open("rb") as file:
             head = file.read(1 << 16)

@@ -1,0 +1,104 @@
+"""The options of every command that reads a measured series."""
+
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sbrsim.errors import InputError
+
+LogArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A log: CSV, TSV, text, xlsx, xls or ods.")
+]
+
+
+def text_option(name: str, metavar: str, description: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=description)
+
+
+WindowOption = Annotated[
+    str | None, text_option("--window", "FROM..TO", "Use only this time, as in '2..15 min'.")
+]
+TemperatureOption = Annotated[
+    str | None, text_option("--temperature", "VALUE", "Of the water, unless the log has it.")
+]
+PressureOption = Annotated[str, text_option("--pressure", "VALUE", "Of the air, for % saturation.")]
+ProbeLagOption = Annotated[
+    list[str] | None,
+    text_option(
+        "--probe-lag", "TIME", "The probe's time constant (T90 / 2.3); twice for two lags."
+    ),
+]
+
+_SINGLE = {
+    "time_column": ("NAME", "The column of time, by heading or by number from 1."),
+    "time_unit": ("UNIT", "ms, s, min, h or d."),
+    "do_column": ("NAME", "The column of DO, by heading or by number from 1."),
+    "do_unit": ("UNIT", "Such as mg/L, umol/L or %."),
+    "date_order": ("ORDER", "dmy, mdy or ymd."),
+    "decimal": ("MARK", "'.' or ','."),
+    "sheet": ("NAME", "The sheet of a workbook."),
+    "encoding": ("NAME", "Of a text file, such as cp1250."),
+}
+_BY_SIGNAL = {
+    "column": ("SIGNAL=NAME", "The column of another signal, as in S=Phenol."),
+    "unit": ("SIGNAL=UNIT", "The unit of another signal, as in S=mmol/L."),
+}
+
+
+def reads_series(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the reader's options to a command, which gets them as one `choices`."""
+    signature = inspect.signature(command)
+    parameters = [p for p in signature.parameters.values() if p.name != "choices"]
+    for kind, options in ((str | None, _SINGLE), (list[str] | None, _BY_SIGNAL)):
+        for name, (metavar, description) in options.items():
+            option = text_option("--" + name.replace("_", "-"), metavar, description)
+            parameters.append(
+                inspect.Parameter(
+                    name,
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=None,
+                    annotation=Annotated[kind, option],
+                )
+            )
+
+    @wraps(command)
+    def with_choices(**given: Any) -> None:
+        reading = {name: given.pop(name) for name in _SINGLE | _BY_SIGNAL}
+        command(**given, choices=_choices(reading))
+
+    with_choices.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_choices.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_choices
+
+
+def _choices(given: dict[str, Any]) -> Any:
+    from sbrsim.measurements import Choices
+
+    def by_signal(setting: str) -> dict[str, str]:
+        found = {"time": given.pop(f"time_{setting}"), "O": given.pop(f"do_{setting}")}
+        for pair in given.pop(setting) or ():
+            signal, equals, value = pair.partition("=")
+            if not equals:
+                raise InputError(f"--{setting} {pair!r}: write it as {_BY_SIGNAL[setting][0]}.")
+            found[signal.strip()] = value.strip()
+        return {signal: value for signal, value in found.items() if value}
+
+    return Choices(by_signal("column"), by_signal("unit"), **given)
+
+
+def tell(notes: Iterable[str], warnings: Iterable[str]) -> None:
+    """To standard error, which leaves standard output to the answer."""
+    for line in (*notes, *(f"warning: {warning}" for warning in warnings)):
+        print(line, file=sys.stderr)
+
+
+def deliver(findings: Any, out: Path | None, as_json: bool) -> None:
+    """Print a command's `Findings`, and write its report unless JSON alone is asked for."""
+    tell(findings.notes, findings.warnings)
+    page = findings.write(out) if out or not as_json else None
+    print(findings.json() if as_json else f"{findings.text()}\nReport: {page}")
