@@ -1,0 +1,160 @@
+"""Whether the oxygen uptake has really fallen, decided as soon as the noise allows."""
+
+import math
+
+WINDOWS = 7  # of half-width 1, 2, 4 .. 64 periods
+HISTORY = 320
+WIDEST = 64
+RETUNE_PERIODS = 8
+
+PEAK_SIGMAS = 3.5
+FALL_SIGMAS = 5.0
+RESOLUTION = 0.004  # the noise left in `gamma`, as a share of what the aerator can supply
+COVER = 1.7  # half-widths: a window counts once this much of it lies after a restart
+DILUTION_DOUBT = 0.3  # of a change in the dilution term, for a probe lag that is only a guess
+DOUBT_MEMORY = 30.0  # s
+
+
+class UptakeTrend:
+    """Gamma, averaged over triangular windows of several widths at once.
+
+    One filter cannot serve: a collapse must be seen in seconds, while a fall of one per cent
+    takes minutes to stand out from the noise. Each window gives bounds on gamma. `peak` is the
+    highest lower bound since the last restart, and `fall` how far an upper bound now lies below it.
+    """
+
+    def __init__(
+        self,
+        kLa: float,
+        V_ref: float,
+        volume_exponent: float,
+        Os: float,
+        probe_lag: float,
+        period: float,
+    ) -> None:
+        self.kLa = kLa
+        self.V_ref = V_ref
+        self.volume_exponent = volume_exponent
+        self.Os = Os
+        self.period = period
+        self.probe_gain = period / (0.5 * probe_lag + period)
+        self.fade = math.exp(-period / DOUBT_MEMORY)
+        self.sums = [0.0] * HISTORY  # gamma summed twice: a window is a second difference of it
+        self.sigmas = [0.0] * WINDOWS  # widest first
+        self.peaks = [0.0] * WINDOWS
+        self.transfer = 0.0  # kLa V
+        self.supply = 0.0  # kLa V Os
+        self.width = 1  # of the narrowest window that meets the resolution
+        self.sigma = 0.0  # its noise
+        self.delay = 0.0
+        self.gamma = 0.0  # its mean
+        self.clear(0.0, 0.0)
+
+    def clear(self, O: float, V: float) -> None:
+        """Forget the past, and start from this reading."""
+        for i in range(HISTORY):
+            self.sums[i] = 0.0
+        self.sum = 0.0
+        self.count = 0
+        self.consumed = 0.0  # kg of oxygen
+        self.O = O
+        self.V = V
+        self.flow_halfway = 0.0
+        self.flow_seen = 0.0  # the feed flow, delayed like the probe's reading
+        self.doubt = 0.0
+        self.restart(0.0)
+
+    def restart(self, blind: float) -> None:
+        """Look for a new peak, leaving out the next `blind` seconds."""
+        self.age = -int(blind / self.period)
+        self.peak = -math.inf
+        self.fall = 0.0
+        for i in range(WINDOWS):
+            self.peaks[i] = -math.inf
+
+    def update(self, O: float, V: float, noise: float) -> None:
+        """Take the mean reading of a period, and the standard deviation of such means."""
+        self.record(self.balance(O, V))
+        if self.count < WIDEST or self.count % RETUNE_PERIODS == 0:
+            self.retune(V, noise)
+        self.gamma = self.mean(min(self.width, (self.count + 1) // 2), 0)
+        self.find_fall()
+
+    def balance(self, O: float, V: float) -> float:
+        """gamma = kLa V (Os - O) - Q O - V dO/dt over the last period."""
+        flow = (V - self.V) / self.period
+        self.flow_halfway += self.probe_gain * (flow - self.flow_halfway)
+        self.flow_seen += self.probe_gain * (self.flow_halfway - self.flow_seen)
+        self.doubt = max(self.doubt * self.fade, DILUTION_DOUBT * abs(flow - self.flow_seen) * O)
+        self.transfer = self.kLa * V * (self.V_ref / V) ** self.volume_exponent
+        self.supply = self.transfer * self.Os
+        stored = V * (O - self.O) / self.period
+        gamma = self.supply - self.transfer * 0.5 * (O + self.O) - self.flow_seen * O - stored
+        self.O = O
+        self.V = V
+        return gamma
+
+    def record(self, gamma: float) -> None:
+        self.consumed += gamma * self.period
+        self.sum += gamma
+        total = self.sums[self.count % HISTORY] + self.sum
+        self.count += 1
+        self.age += 1
+        self.sums[self.count % HISTORY] = total
+        if self.count % HISTORY == HISTORY - 1:
+            # A straight line changes no window. Taking it out keeps the sums small for ever.
+            for i in range(HISTORY):
+                self.sums[i] -= total - (HISTORY - 1 - i) * self.sum
+            self.sum = 0.0
+
+    def mean(self, width: int, ago: int) -> float:
+        end = self.count + HISTORY - ago
+        newest = self.sums[end % HISTORY]
+        middle = self.sums[(end - width) % HISTORY]
+        oldest = self.sums[(end - 2 * width) % HISTORY]
+        return (newest - 2.0 * middle + oldest) / (width * width)
+
+    def find_fall(self) -> None:
+        peak = -math.inf
+        fall = 0.0
+        widest = min(self.age / COVER, 0.5 * self.count)
+        width = WIDEST
+        for i in range(WINDOWS):
+            if width <= widest:
+                mean = self.mean(width, 0)
+                least = mean - PEAK_SIGMAS * self.sigmas[i] - self.doubt
+                if least > self.peaks[i]:
+                    self.peaks[i] = least
+                # Only peaks of wider windows count: a wide one lags behind a narrow one's rise.
+                if self.peaks[i] > peak:
+                    peak = self.peaks[i]
+                below = peak - mean - FALL_SIGMAS * self.sigmas[i] - self.doubt
+                if below > fall:
+                    fall = below
+            width //= 2
+        self.peak = peak
+        self.fall = fall
+
+    def is_level(self, tolerance: float) -> bool:
+        """Whether gamma has stopped moving, to within this share of the supply."""
+        if self.count < 4 * self.width:
+            return False
+        slack = 4.0 * self.sigma + tolerance * self.supply
+        # A slow rise shows only in a long window, once there is the history for one.
+        long = max(self.width, min(self.count // 8, WIDEST))
+        return abs(self.change(self.width)) <= slack and self.change(long) <= slack
+
+    def change(self, width: int) -> float:
+        return self.mean(width, 0) - self.mean(width, 2 * width)
+
+    def retune(self, V: float, noise: float) -> None:
+        of_slope = 2.0 * (noise * V / self.period) ** 2
+        self.delay = self.period * (of_slope / (RESOLUTION * self.supply) ** 2) ** (1.0 / 3.0)
+        of_level = 2.0 / 3.0 * (noise * self.transfer) ** 2
+        width = WIDEST
+        for i in range(WINDOWS):
+            self.sigmas[i] = math.sqrt((of_slope / (width * width) + of_level) / width)
+            if i == 0 or self.sigmas[i] <= RESOLUTION * self.supply:
+                self.width = width
+                self.sigma = self.sigmas[i]
+            width //= 2
