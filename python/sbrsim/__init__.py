@@ -1,1 +1,51 @@
-"""Co-simulation of sequencing batch reactors and their controllers."""
+"""Co-simulation of sequencing batch reactors and their controllers.
+
+What is named here is the public API. The modules beneath are internal, and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from sbrsim.errors import InputError, RunError, SbrsimError, UnattainableError
+from sbrsim.version import __version__
+
+if TYPE_CHECKING:
+    from sbrsim.control.base import Context, Controller
+    from sbrsim.settings import Concentration, Duration, Flow, Number, Rate, Settings, Volume
+    from sbrsim.simulation.api import load_result, simulate
+    from sbrsim.simulation.result import Result
+
+__all__ = [
+    "Concentration",
+    "Context",
+    "Controller",
+    "Duration",
+    "Flow",
+    "InputError",
+    "Number",
+    "Rate",
+    "Result",
+    "RunError",
+    "SbrsimError",
+    "Settings",
+    "UnattainableError",
+    "Volume",
+    "__version__",
+    "load_result",
+    "simulate",
+]
+
+# Loaded on first use, so that the command line starts at once.
+_HOMES = ("settings", "control.base", "simulation.api")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := importlib.import_module(f"sbrsim.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'sbrsim' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

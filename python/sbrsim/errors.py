@@ -35,3 +35,13 @@ def suggest(given: str, valid: Iterable[str], *, most: int = 20) -> str:
         return "There are none to choose from."
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return f"Choose from: {', '.join(names[:most])}{more}."
+
+
+def failed_at(time: float, cause: str) -> RunError:
+    return RunError(f"The run failed at t = {time:.10g} s ({time / 3600:.4g} h). {cause}")
+
+
+def with_log(message: str, log: Iterable[str]) -> str:
+    """A message about an FMU, followed by the last lines that it logged."""
+    lines = [f"  {line}" for line in log]
+    return "\n".join([message, "Its last log lines:", *lines]) if lines else message

@@ -2,6 +2,7 @@ within SBR.Kinetics;
 model Haldane "Growth that its own substrate inhibits"
   extends PartialGrowth;
   parameter Units.Concentration Ki "Inhibition constant";
+  final parameter Units.Concentration S_star = sqrt(Ks*Ki) "Substrate of the fastest growth";
 equation
   mu = mu0*S/(Ks + S + S^2/Ki);
   annotation (Documentation(info="<html>

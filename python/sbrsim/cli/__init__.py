@@ -1,8 +1,11 @@
 """The command line. Each module of `commands` defines the command of its own name."""
 
+import functools
 import importlib
+import io
 import pkgutil
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -37,15 +40,27 @@ def application() -> typer.Typer:
     )
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name)(module.command)
+        app.command(found.name)(_reporting_errors(module.command))
     return app
 
 
+def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: object) -> None:
+        try:
+            command(**arguments)
+        except SbrsimError as error:
+            print(f"error: {error}", file=sys.stderr)
+            raise typer.Exit(error.exit_code) from None
+        except KeyboardInterrupt as interrupt:
+            print(*getattr(interrupt, "__notes__", ["Interrupted."]), sep="\n", file=sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+
+    return guarded
+
+
 def main() -> None:
-    try:
-        application()(prog_name="sbrsim")
-    except SbrsimError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(error.exit_code)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack characters of a user's text
+            stream.reconfigure(errors="backslashreplace")
+    application()(prog_name="sbrsim")

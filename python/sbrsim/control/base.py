@@ -30,6 +30,10 @@ class Context:
     max_reaction: float
     targets: Mapping[str, float] = field(default_factory=dict)
     influent: Mapping[str, float] = field(default_factory=dict)  # as designed, by signal: "S"
+    min_volume: float = 0.0  # after the draw
+    analysed: tuple[str, ...] = ()  # the signals that come from the analyser
+    analyser_noise: float = 0.0
+    analyser_relative_noise: float = 0.0
     on_off: bool = False  # the pump runs at full flow or not at all
     min_switch_interval: float = 0.0  # how long an on/off pump keeps each state
     plant_parameters: Mapping[str, float] = field(default_factory=dict)
@@ -71,6 +75,7 @@ class Controller:
     done: bool = False
 
     def __init__(self, **settings: object) -> None:
+        self.written_settings = settings
         self.settings: Any = self.Settings.parse(settings, "controller")
         self.events: list[Event] = []
 

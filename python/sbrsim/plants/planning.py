@@ -1,0 +1,54 @@
+"""Plants as CasADi functions, for the controllers that observe or plan."""
+
+from collections.abc import Mapping
+
+from sbrsim import build
+from sbrsim.errors import InputError, suggest
+from sbrsim.ode import OdeModel
+from sbrsim.plants.catalogue import builtin
+from sbrsim.plants.parameters import flattened
+from sbrsim.plants.parts import catalogue_entry, is_modelica, user_source
+from sbrsim.scenario import Scenario
+from sbrsim.units import UnitError, quantity
+
+
+def planning_model(
+    scenario: Scenario, name: str | None = None, parameters: Mapping[str, object] | None = None
+) -> OdeModel:
+    """The whole plant of that name, or the scenario's own.
+
+    It has those of the scenario's parameter values that it knows, and then `parameters`.
+    """
+    plant = scenario.plant
+    entry = builtin(name, "controller.model") if name else catalogue_entry(scenario)
+    whole_file = plant.modelica or plant.fmu
+    if name is None and whole_file and (plant.modelica or is_modelica(whole_file)):
+        model = build.ode_model(user_source(whole_file, plant.class_name))
+    elif entry:
+        model = build.ode_model(entry.whole)
+    else:
+        raise InputError(
+            "This controller needs a model of the plant, which an FMU cannot give. Name a built-in "
+            'plant to believe in, as in controller.model = "toxic", with controller.parameters.'
+        )
+    believed = dict(parameters or {})
+    for key in believed.keys() - set(model.parameters):
+        raise InputError(
+            f"controller.parameters.{key} is not a parameter of {model.name}. "
+            f"{suggest(key, model.parameters)}"
+        )
+    written = {key: value for key, value in flattened(plant.parameters) if key in model.parameters}
+    if "O" in scenario.influent.substrates and "O_in" in model.parameters:
+        written["O_in"] = scenario.influent.substrates["O"]
+    values = {}
+    for key, value in (written | believed).items():
+        mass = entry.molar_masses.get(key) if entry else None
+        try:
+            unit = model.units.get(key) or plant.units.get(key) or "1"
+            values[key] = (
+                float(value) if isinstance(value, bool) else quantity(value, unit, molar_mass=mass)
+            )
+        except UnitError as error:
+            table = "controller" if key in believed else "plant"
+            raise InputError(f"{table}.parameters.{key} = {value!r}: {error}.") from None
+    return model.with_parameters(values)

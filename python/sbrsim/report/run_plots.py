@@ -1,0 +1,221 @@
+"""The plots of a run. Each panel appears when the run has its signals."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from sbrsim.cosim.signals import SUBSTRATES, Phase
+from sbrsim.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, plain
+from sbrsim.results.record import Record, outlines
+from sbrsim.results.series import Series
+
+Panel = Callable[[Any], None]
+
+MOST_CYCLES_IN_DETAIL = 3
+_WIDTH = 9.0
+_NAMES = {"S": "Substrate S", "S1": "Carbon S1", "S2": "Ammonium S2", "S3": "Nitrate S3"}
+_ANOXIC = len(Phase)
+_SHADES = {
+    Phase.PREAERATION: ("pre-aeration", "#e3f2fb"),
+    Phase.FILL: ("fill", "#ffffff"),
+    Phase.REACT: ("react", "#e4f5ee"),
+    _ANOXIC: ("react, air off", "#fdf0d5"),
+    Phase.SETTLE: ("settle", "#efefef"),
+    Phase.DRAW: ("draw, waste", "#dcdcdc"),
+    Phase.IDLE: ("idle", "#f7eef3"),
+}
+
+
+def _legend(axes: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), fontsize=8.5, frameon=False)
+
+
+def _level(axes: Any, value: float, label: str, color: str, line: str = "axhline") -> None:
+    getattr(axes, line)(
+        value, color=color, linewidth=1, linestyle="--", label=f"{label} {value:.4g}"
+    )
+
+
+def _substrate(name: str, series: Series, summary: Mapping[str, Any], axes: Any) -> None:
+    values = series[name]
+    axes.plot(series.time, values, color=BLUE, linewidth=1.2)
+    if f"{name}_measured" in series:
+        sampled = series[f"{name}_measured"]
+        axes.step(series.time, sampled, where="post", color=GREY, linewidth=0.9, label="analyser")
+    if name == "S":
+        safe, S_star = summary["limits"]["safe_S_mg_L"], summary["S_star_mg_L"]
+        if values.max() > safe / 2:
+            _level(axes, safe, "safe", RED)
+        if S_star and S_star < 5 * values.max():
+            _level(axes, S_star, "S*", ORANGE)
+    if name in summary["targets_mg_L"]:
+        _level(axes, summary["targets_mg_L"][name], "target", GREEN)
+    axes.set_ylabel(f"{_NAMES[name]}\nmg/L")
+    axes.set_ylim(bottom=0)
+
+
+def _oxygen(series: Series, summary: Mapping[str, Any], axes: Any) -> None:
+    if not np.allclose(series["O"], series["O_measured"], atol=1e-6):
+        axes.plot(series.time, series["O_measured"], color=SKY, linewidth=0.8, label="probe")
+    axes.plot(series.time, series["O"], color=BLUE, linewidth=1.2, label="true")
+    _level(axes, summary["limits"]["min_O_mg_L"], "minimum", RED)
+    axes.set_ylabel("DO\nmg/L")
+    axes.set_ylim(bottom=0)
+
+
+def _gamma(series: Series, axes: Any) -> None:
+    # The controller sees nothing once the reaction is over.
+    gamma = np.where(series["phase"] <= Phase.REACT, series["gamma"], np.nan)
+    if "OUR" in series and series.units["gamma"] == "mg/h":
+        true = series["OUR"] * series["V"]
+        axes.plot(series.time, true, color=GREY, linewidth=0.9, label="true", zorder=3)
+        axes.set_ylim(0, 1.3 * true.max() or None)  # a faulty probe sends the estimate anywhere
+    axes.plot(series.time, gamma, color=PURPLE, linewidth=1.2, label="estimated")
+    axes.set_ylabel(f"O$_2$ uptake $\\gamma$\n{plain(series.units['gamma'])}")
+
+
+def _litres(series: Series) -> tuple[float, str]:
+    return (1e-3, "m³") if series["V"].max() >= 2000 else (1.0, "L")
+
+
+def _actuator(values: Any, label: str, series: Series, axes: Any) -> None:
+    axes.fill_between(series.time, values, step="post", color=BLUE, alpha=0.7, linewidth=0.3)
+    axes.set_ylabel(label)
+    axes.set_ylim(bottom=0)
+
+
+def _volume(series: Series, axes: Any) -> None:
+    scale, unit = _litres(series)
+    axes.plot(series.time, series["V"] * scale, color=BLUE, linewidth=1.2)
+    axes.set_ylabel(f"Volume\n{unit}")
+
+
+def _panels(series: Series, summary: Mapping[str, Any]) -> list[tuple[float, Panel]]:
+    """Each with its height in inches."""
+    panels: list[tuple[float, Panel]] = [
+        (1.6, partial(_substrate, name, series, summary)) for name in SUBSTRATES if name in series
+    ]
+    if "O" in series:
+        panels.append((1.3, partial(_oxygen, series, summary)))
+    if "gamma" in series:
+        panels.append((1.3, partial(_gamma, series)))
+    if "Q_in" in series and series["Q_in"].any():
+        scale, unit = _litres(series)
+        panels.append((0.7, partial(_actuator, series["Q_in"] * scale, f"Pump\n{unit}/h", series)))
+    if "aeration" in series and (series["aeration"][series["phase"] <= Phase.REACT] != 1).any():
+        panels.append((0.7, partial(_actuator, series["aeration"], "Air", series)))
+    if np.ptp(series["V"]) > 1e-6 * series["V"].max() or not panels:
+        panels.append((1.0, partial(_volume, series)))
+    return panels
+
+
+def _shade(series: Series, panels: list[Any]) -> list[Patch]:
+    kinds = np.where(series["phase"] == Phase.WASTE, Phase.DRAW, series["phase"])
+    if "aeration" in series:
+        kinds = np.where((kinds == Phase.REACT) & (series["aeration"] == 0), _ANOXIC, kinds)
+    starts = np.flatnonzero(np.diff(kinds, prepend=-1))
+    edges = np.append(series.time[starts], series.time[-1])
+    patches = []
+    for kind, (label, color) in _SHADES.items():
+        spans = [(edges[i], edges[i + 1] - edges[i]) for i in np.flatnonzero(kinds[starts] == kind)]
+        if spans:
+            patches.append(Patch(facecolor=color, edgecolor=GREY, linewidth=0.5, label=label))
+            for axes in panels:
+                across = axes.get_xaxis_transform()
+                axes.broken_barh(
+                    spans, (0, 1), transform=across, color=color, linewidth=0, zorder=0
+                )
+    return patches
+
+
+def _timeline(record: Record, series: Series, *, detail: bool) -> Figure:
+    panels = _panels(series, record.summary)[: None if detail else 3]
+    heights = [height for height, _ in panels]
+    total = 1.12 * sum(heights) + 0.95
+    # Fixed margins: a constrained layout would draw the figure twice.
+    figure, axes = new_figure(
+        len(panels), size=(_WIDTH, total), layout=None, sharex=True, height_ratios=heights
+    )
+    figure.subplots_adjust(
+        left=0.1, right=0.86, top=1 - 0.42 / total, bottom=0.5 / total, hspace=0.14
+    )
+    alarms = [event.time_h for event in record.events if event.alarm][:100]
+    alarms = [time for time in alarms if series.time[0] <= time <= series.time[-1]]
+    for panel, (_, draw) in zip(axes, panels, strict=True):
+        draw(panel)
+        if alarms:
+            panel.vlines(
+                alarms, 0, 1, transform=panel.get_xaxis_transform(), color=RED, linewidth=1
+            )
+        panel.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        panel.yaxis.set_label_coords(-0.07, 0.5)
+        _legend(panel)
+    keys = _shade(series, axes) if detail else []
+    keys += [Patch(color=RED, label="alarm")] if alarms else []
+    if keys:
+        figure.legend(
+            handles=keys, loc="upper center", ncols=len(keys), fontsize=8.5, frameon=False
+        )
+    axes[-1].set(xlim=(series.time[0], series.time[-1]), xlabel="Time, h")
+    return figure
+
+
+def overview(record: Record) -> Figure:
+    """The whole of a short run, and the last cycle of a long one."""
+    whole, last = outlines(record)
+    short = len(record.cycles) <= MOST_CYCLES_IN_DETAIL
+    return _timeline(record, whole if short else last, detail=True)
+
+
+def whole_run(record: Record) -> Figure:
+    return _timeline(record, outlines(record)[0], detail=False)
+
+
+def substrate_volume_plane(record: Record) -> Figure | None:
+    series = outlines(record)[1]
+    reacting = np.isin(series["phase"], (Phase.FILL, Phase.REACT))
+    if "S" not in series or not reacting.any() or not np.ptp(series["V"][reacting]):
+        return None
+    scale, unit = _litres(series)
+    S, V = series["S"][reacting], series["V"][reacting] * scale
+    figure, (axes,) = new_figure(size=(_WIDTH, 3.4), layout=None)
+    figure.subplots_adjust(left=0.1, right=0.86, top=0.96, bottom=0.15)
+    axes.plot(S, V, color=BLUE, linewidth=1)
+    axes.plot(S[0], V[0], "o", color=BLUE, label="start")
+    axes.plot(S[-1], V[-1], "s", color=GREEN, label="end")
+    if (S_star := record.summary["S_star_mg_L"]) and S_star < 5 * S.max():
+        _level(axes, S_star, "S*", ORANGE, "axvline")
+    axes.set(xlabel="Substrate S, mg/L", ylabel=f"Volume, {unit}")
+    _legend(axes)
+    return figure
+
+
+def trends(record: Record) -> Figure:
+    cycles = record.cycles
+    wanted = {
+        "reaction_time_h": "Reaction time, h",
+        "S_peak_mg_L": "Peak S, mg/L",
+        **{f"{name}_end_mg_L": f"Final {name}, mg/L" for name in SUBSTRATES},
+        "O_min_mg_L": "Lowest DO, mg/L",
+        "biomass_g": "Biomass after wasting, g",
+        "aeration_energy_kWh": "Aeration energy, kWh",
+    }
+    keys = [key for key in wanted if any(cycle.get(key) is not None for cycle in cycles)][:6]
+    rows = (len(keys) + 2) // 3
+    figure, axes = new_figure(rows, 3, size=(_WIDTH, 2.2 * rows))
+    for panel, key in zip(axes, keys, strict=False):
+        values = np.array([cycle.get(key) for cycle in cycles], float)
+        marker = "o" if len(cycles) <= 40 else ""
+        panel.plot(range(1, len(cycles) + 1), values, marker=marker, markersize=3, linewidth=1)
+        panel.set_title(wanted[key], fontsize=10)
+        panel.set(xlabel="Cycle", ylim=(0, max(1.15 * np.nanmax(values), 1e-6)))
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    for unused in axes[len(keys) :]:
+        unused.set_visible(False)
+    return figure

@@ -1,0 +1,167 @@
+"""The results folder. A run writes to `incomplete/`, and only a whole set moves up from there."""
+
+import csv
+import json
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sbrsim.cosim.signals import Phase
+from sbrsim.cosim.tape import Array
+from sbrsim.errors import InputError
+from sbrsim.formats import check_format
+from sbrsim.results.record import FORMAT, Record, RunEvent
+from sbrsim.results.series import Series, labels
+from sbrsim.textfile import spreadsheet_text
+
+INCOMPLETE = "incomplete"
+SUMMARY, SCENARIO, SERIES, EVENTS = "summary.json", "scenario.toml", "timeseries.csv", "events.csv"
+REPORT, OVERVIEW = "report.html", "overview.png"
+FILES = (SERIES, EVENTS, SCENARIO, OVERVIEW, REPORT, SUMMARY)
+_LOCK = ".lock"
+_PHASES = [phase.label for phase in Phase]
+
+
+def _holds_results(folder: Path) -> bool:
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        check_format(summary["format"], FORMAT, str(folder / SUMMARY))
+        return "sbrsim" in summary["versions"] and "cycles" in summary
+    return False
+
+
+def check_target(folder: Path) -> None:
+    """Refuse a folder where writing results would cost someone a file."""
+    for place in (folder, folder / INCOMPLETE):
+        blocker = next((path for path in (place, *place.parents) if path.exists()), place)
+        if blocker.exists() and not blocker.is_dir():
+            raise InputError(f"{blocker} is a file, not a folder. Choose another with --out.")
+        theirs = [name for name in FILES if (place / name).exists()]
+        if theirs and not _holds_results(place):
+            raise InputError(
+                f"{place / theirs[0]} is not from a run of sbrsim, and the results would overwrite "
+                "it. Move it, or choose another folder with --out."
+            )
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if (
+        not hasattr(signal, "pthread_sigmask")
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+class ResultsFolder:
+    """Streams a run to disk, so that memory stays flat and a crash loses little."""
+
+    def __init__(
+        self, folder: Path, summary: Mapping[str, Any], scenario_toml: str, units: Mapping[str, str]
+    ) -> None:
+        from filelock import FileLock, Timeout
+
+        self.folder, self.draft = folder, folder / INCOMPLETE
+        self._open = ExitStack()
+        try:
+            self.draft.mkdir(parents=True, exist_ok=True)
+            self._open.enter_context(FileLock(self.draft / _LOCK, timeout=0))
+            for name in (OVERVIEW, REPORT):
+                (self.draft / name).unlink(missing_ok=True)
+            self.write_summary(summary)
+            (self.draft / SCENARIO).write_text(scenario_toml, encoding="utf-8")
+            self._series, self._events = (
+                self._open.enter_context(
+                    (self.draft / name).open("w", encoding="utf-8", newline="")
+                )
+                for name in (SERIES, EVENTS)
+            )
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {folder}. Choose another with --out."
+            ) from None
+        except OSError as error:
+            self._open.close()
+            raise InputError(
+                f"Cannot write to {folder}: {error.strerror}. Choose another folder with --out."
+            ) from None
+        csv.writer(self._series, lineterminator="\n").writerow(map(spreadsheet_text, labels(units)))
+        self._row = ",".join(["%.10g", "%d", "%s", *["%.10g"] * (len(units) - 3)]) + "\n"
+        self._event_writer = csv.writer(self._events, lineterminator="\n")
+        self._event_writer.writerow(["time [h]", "cycle", "event", "detail", "level"])
+
+    def add_rows(self, rows: Array) -> None:
+        lines = [
+            self._row % (t, n, _PHASES[int(phase)], *rest) for t, n, phase, *rest in rows.tolist()
+        ]
+        self._series.write("".join(lines).replace(",nan", ","))
+        self._series.flush()
+
+    def add_event(self, event: RunEvent) -> None:
+        texts = map(spreadsheet_text, (event.name, event.detail))
+        level = "alarm" if event.alarm else "info"
+        self._event_writer.writerow([f"{event.time_h:.10g}", event.cycle, *texts, level])
+        self._events.flush()
+
+    def write_summary(self, summary: Mapping[str, Any]) -> None:
+        text = json.dumps(summary, indent=2, allow_nan=False)
+        (self.draft / SUMMARY).write_text(text + "\n", encoding="utf-8")
+
+    def close(self) -> None:
+        self._open.close()
+        (self.draft / _LOCK).unlink(missing_ok=True)
+
+    def publish(self) -> None:
+        """Replace the earlier results with the whole new set."""
+        with _uninterrupted():
+            self._series.close()
+            self._events.close()
+            for name in FILES:
+                (self.draft / name).replace(self.folder / name)
+            self.close()
+            with suppress(OSError):  # someone's own file is in there
+                self.draft.rmdir()
+
+
+def read_series(folder: Path) -> Series:
+    with (folder / SERIES).open(encoding="utf-8", newline="") as file:
+        names = [label.removesuffix("]").partition(" [") for label in next(csv.reader(file))]
+        phases = {label: str(number) for number, label in enumerate(_PHASES)}
+        cells = (phases.get(cell, cell) or "nan" for row in csv.reader(file) for cell in row)
+        rows = np.fromiter(map(float, cells), np.float64).reshape(-1, len(names))
+    return Series(rows, {name: unit for name, _, unit in names})
+
+
+def read(folder: Path) -> Record:
+    if not _holds_results(folder):
+        raise InputError(f"{folder} holds no results of sbrsim: it lacks their {SUMMARY}.")
+    try:
+        with (folder / EVENTS).open(encoding="utf-8", newline="") as file:
+            events = [
+                RunEvent(
+                    float(time), int(cycle), _unguarded(name), _unguarded(detail), level == "alarm"
+                )
+                for time, cycle, name, detail, level in list(csv.reader(file))[1:]
+            ]
+        series = read_series(folder)
+        scenario = (folder / SCENARIO).read_text(encoding="utf-8")
+    except (OSError, ValueError, StopIteration) as error:
+        raise InputError(
+            f"The results in {folder} are damaged: {error}. Rerun their {SCENARIO}."
+        ) from None
+    return Record(json.loads((folder / SUMMARY).read_bytes()), events, scenario, lambda: series)
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if spreadsheet_text(text[1:]) == text else text

@@ -1,0 +1,165 @@
+"""Turns the blocks of a run into figures, rows and events as they come."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sbrsim.control.base import Event
+from sbrsim.cosim.signals import Phase
+from sbrsim.cosim.tape import Array, Block
+from sbrsim.results.figures import HOUR, CycleFigures
+from sbrsim.results.findings import findings
+from sbrsim.results.folder import ResultsFolder, read_series
+from sbrsim.results.layout import Layout
+from sbrsim.results.record import FORMAT, Record, RunEvent
+from sbrsim.results.series import LEADING, Outline, Series
+from sbrsim.scenario import to_toml
+from sbrsim.units import DISPLAY, conversion
+
+_MOST_EVENTS = 100_000  # in memory; the file has them all
+Progress = Callable[[int, int, Phase, float], None]  # cycle, of how many, its phase, hours
+
+
+def _tidy(value: Any) -> Any:
+    """A figure as JSON holds it."""
+    if isinstance(value, float | np.floating):
+        return float(f"{value:.12g}") if math.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+class Recorder:
+    """Keeps the rows in `folder` if there is one, and else in memory; or only the figures."""
+
+    def __init__(
+        self,
+        folder: Path | None = None,
+        *,
+        figures_only: bool = False,
+        progress: Progress | None = None,
+    ) -> None:
+        self._folder, self._figures_only, self._progress = folder, figures_only, progress
+        self.files: ResultsFolder | None = None
+        self.time = 0.0  # how far the run has come, in seconds
+        self._cycles: list[dict[str, Any]] = []
+        self._events: list[RunEvent] = []
+        self._rows: list[Array] = []
+        self._run_outline, self._cycle_outline = Outline(), Outline()
+        self._last_cycle: Array | None = None
+        self._last_block: Block | None = None
+
+    def begin(self, layout: Layout) -> None:
+        self.layout = layout
+        self._scenario_toml = "" if self._figures_only else to_toml(layout.scenario)
+        self._figures = CycleFigures(layout)
+        self._columns = [layout.signals.index(name) for name in layout.logged]
+        shown = {name: DISPLAY.get(unit, unit) for name, unit in layout.logged.items()}
+        scaling = [conversion(layout.logged[name], unit) for name, unit in shown.items()]
+        self._factors, self._offsets = np.array(scaling).T
+        self._units = LEADING | {
+            name.removeprefix("controller."): "" if unit == "1" else unit
+            for name, unit in shown.items()
+        }
+
+    def _disk(self) -> ResultsFolder | None:
+        """Made with the first step, so that a scenario refused before it leaves nothing."""
+        if self._folder and not self.files:
+            summary = self._summary("running")
+            self.files = ResultsFolder(self._folder, summary, self._scenario_toml, self._units)
+            for event in self._events:
+                self.files.add_event(event)
+        return self.files
+
+    def block(self, block: Block) -> None:
+        self._figures.add(block)
+        self.time = (block.first_tick + block.steps) * self.layout.step
+        if not self._figures_only:
+            rows = self._shown(block)[:-1]
+            self._cycle_outline.add(rows)
+            logged = (
+                np.arange(block.first_tick, block.first_tick + block.steps) % self.layout.log_every
+                == 0
+            )
+            last = self._last_block
+            logged[:1] |= last is None or (last.cycle, last.phase) != (block.cycle, block.phase)
+            self._log(rows[logged])
+            if block.steps or last is None:
+                self._last_block = block
+        if self._progress:
+            self._progress(block.cycle, self.layout.cycles, Phase(block.phase), self.time / HOUR)
+
+    def _shown(self, block: Block) -> Array:
+        rows = np.empty((len(block.rows), len(LEADING) + len(self._columns)))
+        ticks = np.arange(block.first_tick, block.first_tick + len(rows))
+        rows[:, 0], rows[:, 1], rows[:, 2] = (
+            ticks * self.layout.step / HOUR,
+            block.cycle,
+            block.phase,
+        )
+        rows[:, 3:] = block.rows[:, self._columns] * self._factors + self._offsets
+        return rows
+
+    def _log(self, rows: Array) -> None:
+        if files := self._disk():
+            files.add_rows(rows)
+        else:
+            self._rows.append(rows)
+
+    def event(self, cycle: int, event: Event) -> None:
+        kept = RunEvent(event.time / HOUR, cycle, str(event.name), str(event.detail), event.alarm)
+        self._figures.alarms += event.alarm
+        if len(self._events) < _MOST_EVENTS:
+            self._events.append(kept)
+        if self.files:
+            self.files.add_event(kept)
+
+    def cycle_ended(self, controller_figures: Mapping[str, float | None]) -> None:
+        figures = self._figures.summary()
+        figures |= {key: value for key, value in controller_figures.items() if key not in figures}
+        self._cycles.append({key: _tidy(value) for key, value in figures.items()})
+        self._figures = CycleFigures(self.layout)
+        if self._last_block:
+            self._cycle_outline.add(self._shown(self._last_block)[-1:])
+            self._last_cycle = self._cycle_outline.rows()
+            self._run_outline.add(self._last_cycle)
+            self._cycle_outline = Outline()
+
+    def _summary(self, status: str) -> dict[str, Any]:
+        header = dict(self.layout.header)
+        summary = {"format": FORMAT, "name": header.pop("name"), "status": status, "warnings": []}
+        summary |= {"cycles": self._cycles, **header}
+        summary["warnings"] = findings(summary, self._events)
+        return summary
+
+    def _log_closing_row(self) -> None:
+        if self._last_block:
+            self._log(self._shown(self._last_block)[-1:])
+            self._last_block = None
+
+    def finish(self) -> Record:
+        self._log_closing_row()
+        summary, units = self._summary("finished"), self._units
+        outlines = None
+        if self._last_cycle is not None:
+            outlines = Series(self._run_outline.rows(), units), Series(self._last_cycle, units)
+        if self.files:
+            read = partial(read_series, self.files.folder.absolute())
+        else:
+            read = partial(Series, np.concatenate([np.empty((0, len(units))), *self._rows]), units)
+        return Record(summary, self._events, self._scenario_toml, read, outlines)
+
+    def abandon(self, status: str, reason: str) -> Path | None:
+        """Keep what was computed of a run that did not finish, and say where."""
+        if not self.files:
+            return None
+        try:
+            self._log_closing_row()
+            self.files.write_summary(
+                self._summary(status) | {"error": reason, "stopped_at_h": self.time / HOUR}
+            )
+        finally:
+            self.files.close()
+        return self.files.draft

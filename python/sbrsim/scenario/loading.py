@@ -1,0 +1,170 @@
+"""Finds, reads and validates a scenario."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import PrivateAttr
+
+from sbrsim.errors import InputError, suggest
+from sbrsim.formats import check_format
+from sbrsim.locations import SCENARIOS
+from sbrsim.scenario.overrides import Overrides, apply, as_mapping, plain
+from sbrsim.scenario.schema import FORMAT, Tables
+from sbrsim.textfile import read_text
+
+DEFAULT = "default"
+FILE_KEYS = (
+    ("plant", "fmu"),
+    ("plant", "modelica"),
+    ("plant", "biology"),
+    ("influent", "file"),
+    ("controller", "file"),
+    ("controller", "fmu"),
+)
+
+
+class Scenario(Tables):
+    """A validated scenario, in SI, which remembers how it was written."""
+
+    _document: dict[str, Any] = PrivateAttr()
+    _folder: Path = PrivateAttr()
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """A copy of the keys as written, with the paths of files made absolute."""
+        return dict(plain(self._document))
+
+    @property
+    def folder(self) -> Path:
+        return self._folder
+
+    def files(self) -> dict[str, Path]:
+        """The user's files that it names, by dotted key."""
+        return {
+            f"{table}.{key}": Path(self._document[table][key])
+            for table, key in FILE_KEYS
+            if key in self._document.get(table, {})
+        }
+
+    def with_overrides(self, overrides: Overrides) -> "Scenario":
+        return _validated(self._document, self._folder, overrides)
+
+    def to_toml(self) -> str:
+        return to_toml(self._document)
+
+
+ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def to_toml(document: Mapping[str, Any]) -> str:
+    import tomlkit
+
+    return tomlkit.dumps({"format": FORMAT, **plain(document)})
+
+
+def bundled() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SCENARIOS.glob("*.toml"))}
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    """The file that a path or the name of a bundled scenario stands for."""
+    path = Path(source).expanduser()
+    if os.path.exists(path) and not path.is_dir():  # noqa: PTH110  (false for too long a name)
+        return path
+    if str(source) in bundled():
+        return bundled()[str(source)]
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(
+            f"{source} is a folder. Name a scenario file, such as {path / 'scenario.toml'}."
+        )
+    raise InputError(
+        f"There is no scenario file or bundled scenario '{source}'. "
+        f"{suggest(path.stem, bundled())} `sbrsim list` shows the bundled ones."
+    )
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    # Text pasted from a page brings no-break spaces, which TOML refuses outside strings.
+    text = read_text(path).replace("\u00a0", " ")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a scenario.") from None
+    except ValueError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip()[:200] if found else ""
+        raise InputError(
+            f"{path} is not valid TOML: {error}.\n  {line}\n{_hint(line)}".strip()
+        ) from None
+
+
+def _hint(line: str) -> str:
+    if re.search("[“”‘’„]", line):
+        return 'Write plain quotes ("), not typographic ones.'
+    if "\\" in line:
+        return "Write a path with forward slashes, or between single quotes."
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return "Write numbers with a decimal point."
+    return 'Text and quantities go in quotes, as in S = "634 mg/L".' if "=" in line else ""
+
+
+def load(source: ScenarioLike = DEFAULT, overrides: Overrides = None) -> Scenario:
+    """A scenario from a file, a bundled name or a mapping, changed as by `--set`."""
+    if isinstance(source, Scenario):
+        return source.with_overrides(overrides) if overrides else source
+    if isinstance(source, Mapping):
+        return _validated(plain(source), Path.cwd(), overrides)
+    path = locate(source)
+    document = read_toml(path)
+    check_format(document.get("format", FORMAT), FORMAT, str(path))
+    if not document:
+        raise InputError(f"{path} is empty. `sbrsim new` writes a scenario to start from.")
+    return _validated({"name": path.stem, **document}, path.absolute().parent, overrides)
+
+
+def _validated(document: Mapping[str, Any], folder: Path, overrides: Overrides) -> Scenario:
+    changes = as_mapping(overrides)
+    changed = apply(document, changes)
+    check_format(changed.get("format", FORMAT), FORMAT, "The scenario")
+    controller = changed.get("controller")
+    if isinstance(controller, dict) and ".py:" in str(controller.get("type")):
+        controller["file"], _, controller["type"] = controller["type"].rpartition(":")
+        changes |= {"controller.file": None} if "controller.type" in changes else {}
+    for table, key in FILE_KEYS:
+        if isinstance(changed.get(table), dict) and key in changed[table]:
+            # On the command line a path is from the working folder; in a file, from that file.
+            folders = [Path.cwd(), folder] if f"{table}.{key}" in changes else [folder]
+            changed[table][key] = _existing(f"{table}.{key}", changed[table][key], folders)
+    scenario = Scenario.parse(changed)
+    scenario._document, scenario._folder = changed, folder
+    return scenario
+
+
+def _existing(key: str, written: object, folders: list[Path]) -> str:
+    if not isinstance(written, str) or "\0" in written:
+        raise InputError(f"{key} = {written!r}: expected the path of a file, in quotes.")
+    spellings = (written, written.replace("\\", "/"))
+    places = [folder / Path(text).expanduser() for folder in folders for text in spellings]
+    for place in places:
+        if os.path.exists(place):  # noqa: PTH110
+            return os.path.abspath(place)  # noqa: PTH100
+    raise InputError(
+        f"{key} = {written!r}: there is no such file. It was looked for at {places[0]}."
+    )
+
+
+def copy_scenario(source: str, file: Path) -> Path:
+    """Write a scenario, comments and all, to a new file."""
+    text = read_text(locate(source))
+    file = file if file.suffix else file.with_name(f"{file.name or 'my_scenario'}.toml")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("x", encoding="utf-8") as new:
+            new.write(text)
+    except OSError as error:
+        raise InputError(f"Cannot write {file}: {error.strerror}. Choose another name.") from None
+    return file

@@ -1,0 +1,90 @@
+"""From a scenario to a result, and to the folder that holds it."""
+
+import importlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sbrsim.control.base import Controller
+from sbrsim.errors import InputError, RunError, SbrsimError
+from sbrsim.results import folder as results_folder
+from sbrsim.results.recorder import Progress, Recorder
+from sbrsim.scenario import DEFAULT, Overrides, Scenario, ScenarioLike, load
+from sbrsim.simulation.result import Result
+
+
+def simulate(
+    scenario: ScenarioLike = DEFAULT,
+    overrides: Overrides = None,
+    *,
+    controller: Controller | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Run a scenario: a file, a bundled name, or a mapping with the same keys.
+
+    `overrides` change it as `--set` does: `{"influent.S": "1400 mg/L"}`. A `controller` object
+    takes the place of the scenario's. With `out`, the results and the report are written there.
+
+    Raises `InputError` for bad input, and `RunError` for a run that failed.
+    """
+    from sbrsim.simulation.direct import execute
+
+    if controller is not None and not isinstance(controller, Controller):
+        raise InputError(
+            f"controller = {controller!r}: expected an instance of a sbrsim.Controller. "
+            'To choose one by name, pass the override {"controller.type": ...}.'
+        )
+    loaded = load(scenario, overrides)
+    folder = None if out is None else Path(out)
+    return _recorded(lambda recorder: execute(loaded, controller, recorder), folder, None)
+
+
+def simulate_supervised(scenario: Scenario, out: Path, progress: Progress | None = None) -> Result:
+    """The same in a child process, so that a crash is a `RunError` too."""
+    from sbrsim.simulation.supervisor import supervise
+
+    def load_plotting() -> None:
+        importlib.import_module("sbrsim.report.run")
+
+    return _recorded(lambda rec: supervise(scenario, rec, meanwhile=load_plotting), out, progress)
+
+
+def _recorded(
+    run: Callable[[Recorder], None], out: Path | None, progress: Progress | None
+) -> Result:
+    if out:
+        results_folder.check_target(out)
+    recorder = Recorder(out, progress=progress)
+    with _keeping_what_was_computed(recorder):
+        run(recorder)
+        result = Result.of(recorder.finish())
+        if recorder.files:
+            from sbrsim.report.run import write_report
+
+            write_report(result, recorder.files.draft)
+            recorder.files.write_summary(result.summary)
+            recorder.files.publish()
+    return result
+
+
+@contextmanager
+def _keeping_what_was_computed(recorder: Recorder) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        if kept := recorder.abandon("interrupted", "The run was interrupted."):
+            interrupt.add_note(
+                f"Interrupted at t = {recorder.time:.10g} s. The results so far are in {kept}."
+            )
+        raise
+    except (SbrsimError, OSError) as error:
+        failure = error if isinstance(error, SbrsimError) else RunError(f"The run failed: {error}.")
+        if kept := recorder.abandon("failed", str(failure)):
+            failure.args = (f"{failure}\nThe results so far are in {kept}.",)
+        raise failure from error.__cause__
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open the results of an earlier run."""
+    return Result.of(results_folder.read(Path(folder)))
