@@ -34,14 +34,16 @@ class BuiltinPlant:
 
 
 PHENOL = 0.09411
+OXYGEN = 0.031998
 
 PLANTS = {
     "toxic": BuiltinPlant("Toxic", "An inhibitory substrate: Haldane kinetics, 4-chlorophenol"),
     "monod": BuiltinPlant("Monod", "A substrate that does not inhibit: Monod kinetics"),
     "phenol": BuiltinPlant(
         "Phenol",
-        "Lobo's phenol oxidation through catechol",
-        molar_masses=dict.fromkeys(("S", "S0"), PHENOL),
+        "Lobo's phenol oxidation, whose oxygen demand varies with the phenol",
+        molar_masses=dict.fromkeys(("S", "S0", "a", "b", "c", "d"), PHENOL)
+        | dict.fromkeys(("O", "O0", "O_in", "Os", "K_O"), OXYGEN),
     ),
     "oxic_anoxic": BuiltinPlant(
         "OxicAnoxic", "Harmand's carbon and nitrogen removal, with the air on or off", aerated=False
