@@ -45,7 +45,9 @@ def build_fmu(
         if compiler == "omc":
             from sbrsim.build import omc
 
-            omc.write_fmu(source, folder / name, fmi=fmi, platforms=others, start_values=starts)
+            plain = build_fmu(source, fmi=fmi, compiler="omc") if starts else None
+            modifiers = omc.modifiers(plain, starts) if plain else []
+            omc.write_fmu(source, folder / name, fmi=fmi, platforms=others, modifiers=modifiers)
         else:
             from sbrsim.build import archive, embedded
 
@@ -58,14 +60,12 @@ def build_fmu(
 
 
 def ode_model(source: Source) -> OdeModel:
-    import casadi
-
     from sbrsim.build import functions
 
     def make(folder: Path) -> None:
         functions.save(_system(source), folder / "model.json")
 
-    return functions.load(cached("odes", [*_key(source), casadi.__version__], make) / "model.json")
+    return functions.load(cached("odes", [*_key(source), functions.FORMAT], make) / "model.json")
 
 
 def bindings(source: Source) -> Mapping[str, tuple[str, ...]]:

@@ -18,6 +18,7 @@ from sbrsim.build.model_description import build_description, model_description
 from sbrsim.cache import digest
 from sbrsim.errors import InputError
 
+SIGNATURE = b"Written by sbrsim"  # as the comment of a zip archive
 _C = Path(__file__).parent / "c"
 # FMI 2 is older than these systems on ARM. One file serves both kinds of Mac.
 _FMI2_FOLDERS = {
@@ -57,6 +58,7 @@ def write_fmu(blueprint: Blueprint, out: Path, *, fmi: int, platforms: Iterable[
 def write_zip(files: Mapping[str, bytes], out: Path) -> None:
     """An archive without dates, so that the same content always has the same hash."""
     with zipfile.ZipFile(out, "w") as archive:
+        archive.comment = SIGNATURE
         for name, data in files.items():
             entry = zipfile.ZipInfo(name)
             entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16

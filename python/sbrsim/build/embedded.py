@@ -44,7 +44,8 @@ def blueprint(system: System, start_values: Mapping[str, float]) -> Blueprint:
         ],
         "LOCAL": [describe.calculated(name) for name in others],
     }
-    variables, sizes = [TIME], {}
+    variables = [TIME]
+    sizes: dict[str, int] = {}
     for group, members in groups.items():
         sizes |= {f"FIRST_{group}": len(variables), f"N_{group}S": len(members)}
         variables += members

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import casadi as ca
 
@@ -11,6 +11,7 @@ from sbrsim.ode import OdeModel
 if TYPE_CHECKING:
     from sbrsim.build.modelica.system import System
 
+FORMAT = ca.CasadiMeta.version()
 _FUNCTIONS = ("rhs", "output", "initial", "bind")
 
 
@@ -53,10 +54,6 @@ def save(system: "System", file: Path) -> None:
 
 def load(file: Path) -> OdeModel:
     content = json.loads(file.read_text())
-    return OdeModel(
-        name=content["name"],
-        units=content["units"],
-        given={},
-        **{group: tuple(names) for group, names in content["names"].items()},  # type: ignore[arg-type]
-        **{name: ca.Function.deserialize(content["functions"][name]) for name in _FUNCTIONS},
-    )
+    fields: dict[str, Any] = {group: tuple(names) for group, names in content["names"].items()}
+    fields |= {name: ca.Function.deserialize(content["functions"][name]) for name in _FUNCTIONS}
+    return OdeModel(name=content["name"], units=content["units"], given={}, **fields)

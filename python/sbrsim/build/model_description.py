@@ -9,8 +9,13 @@ from sbrsim.units import UnitError, conversion, parse_unit
 from sbrsim.version import __version__
 
 _BASE_UNITS = {
-    **{"[mass]": "kg", "[length]": "m", "[time]": "s", "[current]": "A"},
-    **{"[temperature]": "K", "[substance]": "mol", "[luminosity]": "cd"},
+    "[mass]": "kg",
+    "[length]": "m",
+    "[time]": "s",
+    "[current]": "A",
+    "[temperature]": "K",
+    "[substance]": "mol",
+    "[luminosity]": "cd",
 }
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _CAPABILITIES = {

@@ -57,7 +57,8 @@ class Staged:
 
 
 def stage(source: Source, edit: Callable[[str], str] = str) -> Staged:
-    roots, originals, top_names = [], {}, []
+    roots, top_names = [], []
+    originals: dict[Path, Path] = {}
     for root in source.files:
         texts = _texts(root)
         # Compilers know a lone file as Modelica only by its suffix.

@@ -106,9 +106,18 @@ def concatenate(dimension: int, arrays: Sequence[Value]) -> Value:
 
 
 _ELEMENTWISE: dict[str, Callable[..., Any]] = {
-    **{"+": operator.add, "-": operator.sub, ".*": operator.mul, "/": operator.truediv},
-    **{".^": operator.pow, "negate": operator.neg, "plus": lambda x: x},
-    **{"==": ca.eq, "<>": ca.ne, "and": ca.logic_and, "or": ca.logic_or, "not": ca.logic_not},
+    "+": operator.add,
+    "-": operator.sub,
+    ".*": operator.mul,
+    "/": operator.truediv,
+    ".^": operator.pow,
+    "negate": operator.neg,
+    "plus": lambda x: x,
+    "==": ca.eq,
+    "<>": ca.ne,
+    "and": ca.logic_and,
+    "or": ca.logic_or,
+    "not": ca.logic_not,
     "abs": ca.fabs,
     "semiLinear": lambda x, above, below: ca.if_else(x >= 0, above * x, below * x),
     **{name: getattr(ca, name) for name in ("sign", "sqrt", "exp", "log", "log10", "atan2")},

@@ -9,6 +9,7 @@ import rumoca
 from sbrsim.build.modelica.syntax import TRY_OMC, unsupported
 from sbrsim.build.source import Staged, code_of
 from sbrsim.errors import InputError, suggest
+from sbrsim.locations import LIBRARY
 
 # Valid Modelica that rumoca gives up on: its words, the construct's look, and the construct's name.
 _BEYOND_RUMOCA = (
@@ -25,8 +26,9 @@ _NOISE = re.compile(
 
 
 def explain(error: BaseException, model: str, staged: Staged) -> InputError:
-    # Users' files follow the library, and are the likelier to be wrong.
-    copies = [copy for copy in reversed(staged.originals) if copy.suffix == ".mo"]
+    # A user's file is likelier to be wrong than the library.
+    copies = [copy for copy in staged.originals if copy.suffix == ".mo"]
+    copies.sort(key=lambda copy: staged.originals[copy].is_relative_to(LIBRARY))
     texts = {staged.originals[copy]: copy.read_text("utf-8") for copy in copies}
     for complaint in _syntax_errors(texts):
         return InputError(complaint)

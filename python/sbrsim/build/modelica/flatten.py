@@ -20,12 +20,12 @@ from sbrsim.build.source import Source, Staged, code_of, stage
 Node = dict[str, Any]
 
 _OPERATORS = {
-    **{"Add": "+", "Sub": "-", "Mul": "*", "Div": "/", "Exp": "^"},
-    **{"AddElem": "+", "SubElem": "-", "MulElem": ".*", "DivElem": "/", "ExpElem": ".^"},
-    **{"Eq": "==", "Neq": "<>", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="},
-    **{"And": "and", "Or": "or", "Not": "not"},
-    **{"Minus": "negate", "DotMinus": "negate", "Plus": "plus", "DotPlus": "plus"},
-}
+    "Add": "+", "Sub": "-", "Mul": "*", "Div": "/", "Exp": "^",
+    "AddElem": "+", "SubElem": "-", "MulElem": ".*", "DivElem": "/", "ExpElem": ".^",
+    "Eq": "==", "Neq": "<>", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">=",
+    "And": "and", "Or": "or", "Not": "not",
+    "Minus": "negate", "DotMinus": "negate", "Plus": "plus", "DotPlus": "plus",
+}  # fmt: skip
 _CONSTRUCTORS = {"Array": "{}", "Horizontal": "[,]", "Vertical": "[;]"}
 _REFUSED_SECTIONS = {
     "when_chains": "`when` equations",
@@ -214,7 +214,7 @@ class _Reader:
             raise unsupported(self.place(node), f"external functions, such as '{node['name']}'")
 
         def local(item: Node) -> syntax.Local:
-            sizes = self.subscripts(item.get("shape_expr") or ())
+            sizes = self.subscripts(item.get("shape_expr") or [])
             default = self.expression(item["default"]) if item.get("default") else None
             return syntax.Local(item["name"], sizes, default)
 

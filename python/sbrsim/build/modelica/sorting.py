@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import casadi as ca
@@ -95,7 +96,7 @@ class Matching:
         incidence = ca.Sparsity.triplet(len(names), len(names), list(rows), list(columns))
         _, row_order, column_order, bounds, *_ = incidence.btf()
         solved: dict[str, Any] = {}
-        for start, end in zip(bounds, bounds[1:], strict=False):
+        for start, end in pairwise(bounds):
             block = [self.unknowns[names[i]] for i in column_order[start:end]]
             values = _solve_block([self.equations[i] for i in row_order[start:end]], block)
             solved |= zip((s.name() for s in block), substitute(values, solved), strict=True)

@@ -98,8 +98,12 @@ def compile_system(source: Source) -> System:
             for switch in evaluator.switches.values()
         ]
     )
+
+    def at_start(value: Any) -> Any:
+        return _without_events([explicit(value)], switches)[0]
+
     conditions = [
-        Equality(*_without_events([explicit(e.left), explicit(e.right)], switches), e.place)
+        Equality(at_start(e.left), at_start(e.right), e.place)
         for e in (*initial_equations, *_fixed_starts(evaluator, attributes, inputs))
     ]
     return System(
@@ -247,8 +251,8 @@ def _initial_states(
     # A state that simply begins at a number may be given another start value by the importer.
     stand_ins = {}
     for i, equation in enumerate(matching.equations):
-        name = equation.left.name() if equation.left.is_symbolic() else None
-        start = starts.get(name or "")
+        name = equation.left.name() if equation.left.is_symbolic() else ""
+        start = starts.get(name)
         if start is not None and start.is_constant() and ca.is_equal(equation.right, start):
             stand_ins[f"start of {name}"] = equation.left
             matching.equations[i] = replace(equation, right=ca.SX.sym(f"start of {name}"))
