@@ -26,6 +26,11 @@ _free_linear_solver = ctypes.CFUNCTYPE(c_int, c_void_p)(("SUNLinSolFree", sundia
 _free_context = ctypes.CFUNCTYPE(c_int, c_void_p)(("SUNContext_Free", sundials_core))
 
 
+def before(time: float, other: float) -> bool:
+    """Whether `other` is later by more than rounding. CVODE cannot step across less."""
+    return other - time > 1e-13 * abs(time)
+
+
 class Cvode:
     """Fill `states` and `absolute_tolerances`, call `restart`, then `step`."""
 
@@ -95,14 +100,17 @@ class Cvode:
         self._complaint = text.decode(errors="replace").rstrip(".")
 
     def restart(self, time: float) -> None:
+        self._time.value = time
         sundials.CVodeReInit(self._memory, time, self._x)
         sundials.CVodeSVtolerances(self._memory, self._tolerance, self._atol)
 
     def step(self, limit: float) -> tuple[float, bool]:
         """Take one step. Gives the time reached, and whether an indicator crosses zero there."""
+        began = self._time.value
         _set_stop_time(self._memory, limit)
         flag = sundials.CVode(self._memory, limit, self._x, byref(self._time), _ONE_STEP)
-        if flag < 0:
+        # Where the FMU fails from some point on, CVODE would creep towards it for ever.
+        if flag < 0 or (self._error and not before(began, self._time.value)):
             raise self._error or CallError(f"could not be integrated by CVODE ({self._complaint})")
         self._error = None
         return self._time.value, flag == sundials.CV_ROOT_RETURN

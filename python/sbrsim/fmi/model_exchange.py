@@ -6,18 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from sbrsim.fmi.binding import STOP_REQUEST, Binding, CallError, Vector
-from sbrsim.fmi.cvode import Cvode
+from sbrsim.fmi.cvode import Cvode, before
 from sbrsim.fmi.manifest import Manifest
 
 TOLERANCE = 1e-8
 _MOST_ITERATIONS = 1000  # of one event
 _MOST_EVENTS = 10_000  # in one communication step
 _MOST_STEPS = 200_000  # likewise
-_SAME_TIME = 1e-13  # relative; CVODE cannot step across less
-
-
-def _before(time: float, other: float) -> bool:
-    return other - time > _SAME_TIME * abs(time)
 
 
 class ModelExchange:
@@ -89,8 +84,8 @@ class ModelExchange:
         events = 0
         for _ in range(_MOST_STEPS):
             # An event that only rounding sets apart from the end of the step belongs to this step.
-            timed = not _before(end, self._next_event)
-            if not timed and not _before(self._time, end):
+            timed = not before(end, self._next_event)
+            if not timed and not before(self._time, end):
                 return
             events += self._advance(self._next_event if timed else end, timed)
             if events > _MOST_EVENTS:
@@ -99,10 +94,8 @@ class ModelExchange:
 
     def _advance(self, limit: float, timed: bool) -> bool:
         """Take one step of the solver, and say whether it ended in an event."""
-        reached, crossed = (
-            self._solver.step(limit) if _before(self._time, limit) else (limit, False)
-        )
-        arrived = not _before(reached, limit)
+        reached, crossed = self._solver.step(limit) if before(self._time, limit) else (limit, False)
+        arrived = not before(reached, limit)
         self._time = limit if arrived else reached
         self._move_to(self._time, self._solver.states)
         wanted, stop = self._binding.completed_step()
