@@ -19,3 +19,16 @@ TimeLimitOption = Annotated[
 RestartOption = Annotated[
     bool, typer.Option("--restart", help="Discard the runs of an earlier study in the folder.")
 ]
+RowOption = Annotated[
+    int | None,
+    typer.Option("--row", metavar="N", help="Run nothing; write run N as a plain scenario."),
+]
+ControllersOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--controllers",
+        "--controller",
+        metavar="LIST",
+        help='Names, with any settings, as in "ftc, edtoc(P=0.95), mine.py:Mine".',
+    ),
+]

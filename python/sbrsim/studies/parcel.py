@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+from sbrsim.build import Source
 from sbrsim.cache import digest
 from sbrsim.errors import InputError
+from sbrsim.plants import fmu_files
+from sbrsim.plants.parts import is_modelica
+from sbrsim.scenario import Scenario, load
+from sbrsim.scenario.overrides import apply
 from sbrsim.studies import transfer
-
-if TYPE_CHECKING:
-    from sbrsim.scenario import Scenario
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -25,15 +27,17 @@ class Parcel:
     So a worker can tell what it lacks, and a file edited in mid-study changes nothing.
     """
 
-    document: dict[str, Any]
+    document: dict[str, Any]  # without the keys that name files
     files: dict[str, str]  # by dotted key: the name in the cache
     originals: dict[str, str]  # by dotted key: the user's path
-    entries: tuple[str, ...]
+    built: tuple[str, ...]  # the entries of the cache that hold its FMUs
 
-    def apply(self, function: Callable[["Scenario", A], R], argument: A) -> R:
+    @property
+    def entries(self) -> tuple[str, ...]:
+        return (*self.built, *map(transfer.entry_of, self.files.values()))
+
+    def apply(self, function: Callable[[Scenario, A], R], argument: A) -> R:
         """Unpack it here, and call the function."""
-        from sbrsim.scenario import load
-
         paths = {key: str(transfer.locate(name)) for key, name in self.files.items()}
         try:
             return function(load(self.document, paths), argument)
@@ -49,36 +53,38 @@ class Parcel:
         return text
 
 
-def pack(scenario: "Scenario", cached: Iterable[Path] | None = None) -> Parcel:
+def pack(scenario: Scenario, cached: Iterable[Path] | None = None) -> Parcel:
     """Pack a scenario's files, and its FMUs or else the `cached` paths. Builds what is missing."""
     if cached is None:
-        from sbrsim.plants import cached_fmus
-
-        cached = cached_fmus(scenario)
+        cached = fmu_files(scenario)
     originals = scenario.files()
     files = {key: _snapshot(path) for key, path in originals.items()}
-    entries = {transfer.entry_of(path) for path in [*cached, *map(transfer.locate, files.values())]}
+    built = {transfer.entry_of(transfer.name_of(path)) for path in cached}
     return Parcel(
-        dict(scenario.document),
+        apply(scenario.document, dict.fromkeys(files)),
         files,
         {key: str(path) for key, path in originals.items()},
-        tuple(sorted(entries)),
+        tuple(sorted(built)),
     )
 
 
 def _snapshot(path: Path) -> str:
+    # A Modelica file may need the package that it lies in.
+    root = Source.of_file(path, path.stem).files[-1] if is_modelica(path) else path
     try:
-        members = [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else [path]
+        members = [root]
+        if root.is_dir():
+            members = [*root.rglob("*.mo"), *root.rglob("package.order")]
         if sum(file.stat().st_size for file in members) > MOST_BYTES:
             raise InputError(
                 f"{path} is over the limit of {MOST_BYTES / 1e6:g} MB for a file of a study."
             )
         contents = {
-            file.relative_to(path.parent).as_posix(): file.read_bytes() for file in sorted(members)
+            file.relative_to(root.parent).as_posix(): file.read_bytes() for file in sorted(members)
         }
     except OSError as error:
         raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from None
     entry = "studies/" + digest(part for item in contents.items() for part in item)[:32]
     if transfer.missing([entry]):
         transfer.write(entry, contents)
-    return f"{entry}/{path.name}"
+    return f"{entry}/{path.relative_to(root.parent).as_posix()}"

@@ -9,15 +9,13 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from sbrsim.errors import InputError, RunError
+from sbrsim.scenario import Scenario
 from sbrsim.studies import cluster, transfer, worker
 from sbrsim.studies.parcel import Parcel
 from sbrsim.studies.runner import Reply, Status
-
-if TYPE_CHECKING:
-    from sbrsim.scenario import Scenario
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -58,7 +56,7 @@ class Pool:
         self.time_limit = time_limit
         self._workers = workers
         self._scheduler = scheduler
-        self._crew = uuid.uuid4().hex
+        self._crew = ""
         self._client: Any = None
         self._cleanup = ExitStack()
 
@@ -67,9 +65,10 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
+        self._client = None
 
     def map(
-        self, function: Callable[["Scenario", A], R], jobs: Iterable[tuple[Parcel, A]]
+        self, function: Callable[[Scenario, A], R], jobs: Iterable[tuple[Parcel, A]]
     ) -> Iterator[Outcome[R]]:
         """One outcome for each job, as they finish. Jobs are drawn only as places come free."""
         waiting = enumerate(jobs)
@@ -127,6 +126,7 @@ class Pool:
     def _connect(self, jobs: int, preload: str) -> None:
         if self._client is not None:
             return
+        self._crew = uuid.uuid4().hex
         if self._scheduler is None:
             self._cleanup.callback(worker.dismiss, self._crew)
             worker.crew(self._crew).hire(jobs, preload)  # they start up while Dask does

@@ -1,13 +1,17 @@
 """A child process that makes calls, so that one which hangs or crashes takes nothing else down."""
 
+import atexit
+import logging
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import IO, Literal, NamedTuple
@@ -46,12 +50,17 @@ class Runner:
     def __init__(self, preload: str) -> None:
         self.calls = 0
         self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._scratch = tempfile.mkdtemp(prefix="sbrsim-run-")  # a crash must leave no FMUs there
+        settings = {
+            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "TMPDIR": self._scratch,
+        }
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", preload],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | _ONE_THREAD | settings,
             start_new_session=True,  # Ctrl-C is for the client, which then dismisses us
         )
         assert self._process.stdin and self._process.stdout
@@ -100,6 +109,7 @@ class Runner:
         self._reap()
         self._replies.close()
         self._output.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _expire(self, overdue: threading.Event) -> None:
         overdue.set()
@@ -141,6 +151,10 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    fmu_log = logging.getLogger("sbrsim.fmi")  # its last line may say why an FMU crashed
+    fmu_log.setLevel(logging.INFO)
+    fmu_log.addHandler(logging.StreamHandler())
+    tidy = atexit.register(partial(shutil.rmtree, os.environ["TMPDIR"], ignore_errors=True))
     inbox: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
@@ -149,6 +163,7 @@ def serve() -> None:
                 inbox.put(_receive(requests))
         inbox.put(b"")
         threading.Event().wait(2)
+        tidy()
         os._exit(1)  # still in a call, and nobody is left to end it
 
     threading.Thread(target=listen, daemon=True).start()

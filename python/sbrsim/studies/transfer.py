@@ -21,8 +21,8 @@ def name_of(path: Path) -> str:
     return path.relative_to(cache_dir("")).as_posix()
 
 
-def entry_of(path: Path) -> str:
-    return "/".join(name_of(path).split("/")[:2])
+def entry_of(name: str) -> str:
+    return "/".join(name.split("/")[:2])
 
 
 def missing(entries: Iterable[str]) -> list[str]:

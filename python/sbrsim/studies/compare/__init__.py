@@ -1,0 +1,1 @@
+"""Several controllers over several loads, each against the time-optimal control."""

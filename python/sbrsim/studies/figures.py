@@ -1,0 +1,42 @@
+"""One run of a study: its cycles' figures, reduced to one row."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+from sbrsim.scenario import Scenario
+from sbrsim.simulation import direct
+
+
+def run(scenario: Scenario, overrides: Mapping[str, object]) -> dict[str, Any]:
+    return over_cycles(direct.summary_of(scenario.with_overrides(overrides))["cycles"])
+
+
+def check(scenario: Scenario, overrides: Mapping[str, object]) -> list[str]:
+    """Do all of a run but its steps, and give its notices."""
+    return direct.check(scenario.with_overrides(overrides))
+
+
+def over_cycles(cycles: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """The worst of peaks, lows and verdicts, the number of alarms, and the mean of the rest.
+
+    A figure that one cycle lacks, such as the time to a target that it missed, is `None`.
+    """
+    row: dict[str, Any] = {"cycles": len(cycles)}
+    for name in dict.fromkeys(name for cycle in cycles for name in cycle if name != "start_h"):
+        values: list[Any] = [cycle.get(name) for cycle in cycles]
+        words = name.split("_")
+        if name == "alarms":
+            row[name] = sum(values)
+        elif not all(isinstance(value, int | float) and math.isfinite(value) for value in values):
+            row[name] = None
+        elif isinstance(values[0], bool):
+            row[name] = all(values)
+        elif "min" in words[:-1]:
+            row[name] = min(values)
+        elif "peak" in words or len(values) == 1:
+            row[name] = max(values)
+        else:
+            row[name] = fmean(values)
+    return row

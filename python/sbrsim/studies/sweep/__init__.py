@@ -1,0 +1,1 @@
+"""Grids and Monte Carlo studies over any keys of a scenario."""

@@ -1,0 +1,162 @@
+"""Reads a sweep: from its file, from the command line, or from both."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from sbrsim.errors import InputError
+from sbrsim.formats import check_format
+from sbrsim.locations import SCENARIOS
+from sbrsim.scenario import as_mapping, load, locate, parse_value, read_toml
+from sbrsim.scenario.loading import FILE_KEYS
+from sbrsim.scenario.schema import Whole
+from sbrsim.settings import Settings, default
+from sbrsim.studies.contenders import contenders, own
+from sbrsim.studies.inputs import Input, listed_values, split_list, within
+from sbrsim.studies.study import Study, refuse_too_many
+from sbrsim.studies.sweep import distributions
+from sbrsim.studies.sweep.distributions import Distribution
+
+FORMAT = 1
+MOST_KEYS = 30
+DEFAULT_SAMPLES = 128
+_FILES = {".".join(key) for key in FILE_KEYS}
+
+
+class SweepFile(Settings):
+    format: int = default(FORMAT)
+    name: str | None = default(None, "The title of the report")
+    scenario: str = default(..., "A bundled name, or a path from this file")
+    controllers: list[Any] = default([], "The scenario's own unless given")
+    changes: dict[str, Any] = default({}, "Keys that differ from the scenario", alias="set")
+    vary: dict[str, Any] = default({}, "A list, a range or a distribution for each key")
+    samples: Whole | None = default(None, "How many to draw from the distributions", ge=2)
+    sampler: Literal["sobol", "halton", "latin", "random"] = default("sobol")
+    seed: Whole = default(1, "The same seed gives the same samples")
+    figures: list[str] = default([], "Columns of the table to plot", max_length=6)
+
+
+class Sweep(NamedTuple):
+    study: Study
+    figures: list[str]
+    method: str  # how the samples were drawn
+    distributions: dict[str, str]  # by key, in words
+
+
+def bundled_sweeps() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((SCENARIOS / "sweeps").glob("*.toml"))}
+
+
+def define(
+    source: str,
+    *,
+    vary: Sequence[str] = (),
+    controllers: Sequence[str] = (),
+    changes: Sequence[str] = (),
+    samples: int | None = None,
+) -> Sweep:
+    """The sweep in the file `source`, or of that scenario. The other arguments go on top."""
+    spec, folder = _read(source, samples)
+    scenario = load(spec.scenario, _leaves(spec.changes, folder) | as_mapping(changes))
+    varied = {
+        key: _variation(key, value, folder) for key, value in _flatten(spec.vary, _is_variation)
+    } | {key: _variation(key, value, None) for key, value in map(_typed_variation, vary)}
+
+    listed: Sequence[object] = [item for text in controllers for item in split_list(text)]
+    if listed:
+        folder = None
+    listed = listed or spec.controllers
+    if (types := varied.pop("controller.type", None)) is not None:
+        if listed or not isinstance(types, Input):
+            raise InputError("List the controllers under `controllers` or --controllers alone.")
+        listed = types.choices
+    if not varied and not listed:
+        raise InputError(
+            f'Nothing varies in {source}. Add --vary "influent.S=350 mg/L, 700 mg/L", or name a '
+            f"sweep file. The bundled sweeps are {', '.join(bundled_sweeps())}."
+        )
+    if len(varied) > MOST_KEYS:
+        raise InputError(f"{len(varied)} varied keys are over the limit of {MOST_KEYS}.")
+    taking_part = contenders(scenario, listed, folder) if listed else [own(scenario)]
+
+    axes = [each for each in varied.values() if isinstance(each, Input)]
+    uncertain = [each for each in varied.values() if isinstance(each, Distribution)]
+    if spec.samples and not uncertain:
+        raise InputError("samples is given, but no key has a distribution. Remove it, or add one.")
+    count = (spec.samples or DEFAULT_SAMPLES) if uncertain else 1
+    refuse_too_many(count * math.prod(map(len, axes)) * len(taking_part))
+    sampled = distributions.draw(uncertain, count, spec.sampler, spec.seed) if uncertain else []
+    study = Study(spec.name or scenario.name, scenario, taking_part, axes, sampled)
+    method = f"{spec.sampler} sampler, seed {spec.seed}"
+    return Sweep(study, spec.figures, method, {each.key: each.text for each in uncertain})
+
+
+def _read(source: str, samples: int | None) -> tuple[SweepFile, Path | None]:
+    is_bundled = source in bundled_sweeps() and not os.path.isfile(source)  # noqa: PTH113
+    try:
+        path = bundled_sweeps()[source] if is_bundled else locate(source)
+    except InputError as error:
+        raise InputError(f"{error} The bundled sweeps are {', '.join(bundled_sweeps())}.") from None
+    document = read_toml(path)
+    given = {} if samples is None else {"samples": samples}
+    if not document.keys() & {"scenario", "vary", "controllers"}:
+        return SweepFile.parse({"scenario": str(path), **given}), None
+    check_format(document.get("format", FORMAT), FORMAT, str(path))
+    spec, folder = SweepFile.parse(document | given), path.absolute().parent
+    if Path(spec.scenario).suffix:  # bundled names have none
+        beside = within(folder, spec.scenario.replace("\\", "/"))
+        spec = spec.model_copy(update={"scenario": beside})
+    return spec, folder
+
+
+def _is_variation(table: Mapping[str, Any]) -> bool:
+    return bool(table.keys() & {"distribution", "from", "to", "low", "high", "mean", "median"})
+
+
+def _flatten(
+    table: Mapping[str, Any], is_leaf: Callable[[Any], bool], prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """Dotted keys, whether they were written in quotes or as nested tables."""
+    for key, value in table.items():
+        if isinstance(value, dict) and value and not is_leaf(value):
+            yield from _flatten(value, is_leaf, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _leaves(table: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+    return {
+        key: within(folder, value) if key in _FILES or ".py:" in str(value) else value
+        for key, value in _flatten(table, lambda _: False)
+    }
+
+
+def _typed_variation(text: str) -> tuple[str, Any]:
+    key, equals, values = (part.strip() for part in text.partition("="))
+    if not (key and equals and values):
+        raise InputError(
+            f'--vary {text!r}: expected KEY=VALUES, as in "influent.S=350 mg/L, 700 mg/L".'
+        )
+    if values.startswith("{") and values.endswith("}"):
+        return key, as_mapping(split_list(values[1:-1]))
+    if values.startswith("[") and values.endswith("]") and len(split_list(values)) == 1:
+        values = values[1:-1]
+    return key, [parse_value(item) for item in listed_values(values, f"--vary {key}")]
+
+
+def _variation(key: str, written: Any, folder: Path | None) -> Input | Distribution:
+    if isinstance(written, dict) and "distribution" in written:
+        return distributions.distribution(key, written)
+    if isinstance(written, dict) and written.keys() & {"from", "to"}:
+        return distributions.steps(key, written)
+    if not isinstance(written, list) or not written:
+        raise InputError(
+            f'vary.{key} = {written!r}: expected a list, a range such as {{ from = "1 h", '
+            'to = "3 h", count = 5 }, or a distribution such as { distribution = "uniform", '
+            'low = "1 h", high = "3 h" }. A single value belongs under [set].'
+        )
+    if key in _FILES:
+        return Input(key, choices=written, folder=folder)
+    return Input.of(key, written)

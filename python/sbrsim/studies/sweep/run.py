@@ -1,0 +1,19 @@
+"""Runs a sweep and writes its folder."""
+
+from pathlib import Path
+
+from sbrsim.studies.execution import REPORT, TABLE, Outputs, completed, write_whole
+from sbrsim.studies.pool import Pool
+from sbrsim.studies.sweep.definition import Sweep
+from sbrsim.studies.table import Table
+
+
+def run(sweep: Sweep, folder: Path, pool: Pool, *, restart: bool = False) -> Outputs:
+    with completed(sweep.study, folder, pool, restart=restart) as runs:
+        from sbrsim.studies.sweep.report import SweepReport
+
+        table = Table(sweep.study, runs)
+        write_whole(folder / TABLE, table.write)
+        report = SweepReport(sweep, table)
+        write_whole(folder / REPORT, report.page().write)
+    return Outputs(folder, report.lines(), report.warnings, table.any_finished)

@@ -1,0 +1,85 @@
+"""Probabilities with their intervals, and how much of a figure's variance each input explains."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbrsim.studies.inputs import Input
+
+Array = NDArray[np.float64]
+
+FEWEST_SAMPLES = 64
+MOST_SAMPLES = 8192  # more would slow the bootstrap, and change no ranking
+
+
+class Effect(NamedTuple):
+    key: str
+    share: float  # of the variance, by this input alone: the first-order Sobol' index
+    margin: float  # half of its 95 % interval; 0 where the share is exact
+
+
+def interval(hits: int, trials: int) -> tuple[float, float]:
+    """The exact (Clopper-Pearson) 95 % interval of a probability."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
+    return float(low), float(high)
+
+
+def percentiles(values: Array, axis: int | tuple[int, ...]) -> Array:
+    """The 5th, 50th and 95th of the values that are not NaN."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # all of them may be
+        return np.asarray(np.nanpercentile(values, (5, 50, 95), axis=axis))
+
+
+def effects(values: Array, sampled: Sequence[Input], axes: Sequence[Input]) -> list[Effect]:
+    """The inputs by weight. `values` has one dimension for the samples and one for each axis.
+
+    Runs without a value, marked NaN, are left out. The list is empty if nothing varies.
+    """
+    known = values[np.isfinite(values)]
+    if known.size < 2 or np.ptp(known) <= 1e-12 * np.abs(known).max():
+        return []
+
+    def means_along(dimension: int) -> Array:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a slice may be all NaN
+            slices = np.moveaxis(values, dimension, 0).reshape(values.shape[dimension], -1)
+            return np.asarray(np.nanmean(slices, axis=1))
+
+    def share_of(means: Array) -> float:
+        return min(1.0, float(np.nanvar(means) / known.var()))
+
+    # A full grid gives its indices exactly; those of sampled inputs must be estimated.
+    found = [Effect(axis.key, share_of(means_along(n)), 0.0) for n, axis in enumerate(axes, 1)]
+    means = means_along(0)
+    found += _estimate(means[:MOST_SAMPLES], sampled, share_of(means))
+    return sorted(found, key=lambda effect: -effect.share)
+
+
+def _estimate(means: Array, sampled: Sequence[Input], scale: float) -> list[Effect]:
+    """By RBD-FAST, which needs no runs beyond those made."""
+    usable = np.isfinite(means)
+    if usable.sum() < FEWEST_SAMPLES:
+        return []
+    if scale < 1e-12:
+        return [Effect(each.key, 0.0, 0.0) for each in sampled]
+    from SALib.analyze import rbd_fast
+
+    points = np.column_stack([each.numbers[: len(means)] for each in sampled])[usable]
+    problem = {"num_vars": len(sampled), "names": [each.key for each in sampled]}
+    harmonics = min(10, int(usable.sum()) // 16)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a resample of a rare miss may hold none
+        result = rbd_fast.analyze(
+            problem, points, means[usable], M=harmonics, num_resamples=30, seed=1
+        )
+    return [
+        Effect(each.key, scale * float(np.clip(share, 0, 1)), scale * float(np.fmin(margin, 1)))
+        for each, share, margin in zip(sampled, result["S1"], result["S1_conf"], strict=True)
+    ]
