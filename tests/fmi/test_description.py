@@ -30,7 +30,8 @@ def test_a_declared_type_supplies_what_the_variable_leaves_out(tmp_path):
     old = described(
         tmp_path,
         2,
-        '<ScalarVariable name="V" valueReference="0"><Real declaredType="T" max="9"/></ScalarVariable>',
+        '<ScalarVariable name="V" valueReference="0">'
+        '<Real declaredType="T" max="9"/></ScalarVariable>',
         '<TypeDefinitions><SimpleType name="T" description="of the type">'
         '<Real unit="l" min="0" max="5"/></SimpleType></TypeDefinitions>',
     )

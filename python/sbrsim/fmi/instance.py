@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from sbrsim.errors import InputError, RunError, suggest
+from sbrsim.errors import InputError, RunError, suggest, with_log
 from sbrsim.fmi.binding import STOP_REQUEST, Binding, CallError
 from sbrsim.fmi.description import Description, Variable
 from sbrsim.fmi.log import Log
@@ -91,10 +91,7 @@ def _as_stored(variable: Variable, value: float) -> float:
 
 
 def explain(name: str, error: CallError, log: Log) -> str:
-    tail = "".join(f"\n  {line}" for line in log.lines)
-    return f"The FMU '{name}' {error}. " + (
-        f"Its last log lines:{tail}" if tail else "It logged nothing."
-    )
+    return with_log(f"The FMU '{name}' {error}.", log.lines)
 
 
 class RunningFmu:

@@ -19,6 +19,7 @@ from sbrsim.fmi.instance import CoSimulation, RunningFmu, Stepper, explain
 from sbrsim.fmi.log import Log
 from sbrsim.fmi.manifest import KIND_NAMES, Manifest, read_manifest
 from sbrsim.fmi.protocol import Instance
+from sbrsim.fmi.validation import findings
 
 # The kinds that each importer has, by FMI version.
 _KINDS: Mapping[str, Mapping[int, tuple[Kind, ...]]] = {
@@ -26,7 +27,6 @@ _KINDS: Mapping[str, Mapping[int, tuple[Kind, ...]]] = {
     "pyfmi": {2: ("cs", "me"), 3: ("me",)},
 }
 IMPORTERS = tuple(_KINDS)
-_MOST_FINDINGS = 10
 
 # Both are keyed by content. Libraries stay loaded, as some crash after a thousand loads.
 _manifests: dict[str, Manifest] = {}
@@ -42,13 +42,7 @@ def describe(path: Path | str, *, validate: bool = False) -> Description:
     description = _manifest(Path(path)).description
     if not validate:
         return description
-    from fmpy.validation import validate_fmu
-
-    with Path(path).open("rb") as file:
-        findings = [" ".join(finding.split()) for finding in validate_fmu(file)]
-    if len(findings) > _MOST_FINDINGS:
-        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} more findings."]
-    return replace(description, warnings=(*description.warnings, *findings))
+    return replace(description, warnings=(*description.warnings, *findings(Path(path))))
 
 
 @contextmanager
