@@ -36,7 +36,7 @@ bench: .venv/.installed-dev  ## Measure speed and memory
 	$(BIN)/python benchmarks/speed.py
 
 reproduce: .venv/.installed  ## Regenerate docs/papers.md
-	$(BIN)/python benchmarks/reproduce.py
+	$(BIN)/python -m benchmarks.reproduce
 
 clean:  ## Remove the environment and what was built
 	rm -rf .venv dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache .hypothesis

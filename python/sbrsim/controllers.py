@@ -103,11 +103,10 @@ def find(table: Mapping[str, Any]) -> type[Controller]:
         return own[name]
     if name in BUILTIN or name in _targets():
         return _installed(name)
-    empty = f" {table['file']} defines no subclass of sbrsim.Controller." * (
-        "file" in table and not own
-    )
+    if "file" in table and not own:
+        raise InputError(f"controller.file: {table['file']} has no subclass of sbrsim.Controller.")
     raise InputError(
-        f"controller.type = {name!r}: there is no such controller.{empty} "
+        f"controller.type = {name!r}: there is no such controller. "
         f"{suggest(name, [*own, *_targets()])}"
     )
 

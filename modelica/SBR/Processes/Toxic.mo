@@ -17,8 +17,8 @@ partial model Toxic "Aerobic growth on one substrate, which may inhibit"
   Interfaces.ConcentrationInput S_in(start=0) "Substrate in the feed";
   Interfaces.ConcentrationOutput S(start=S0, fixed=true) "Substrate";
   Interfaces.ConcentrationOutput X(start=X0, fixed=true, nominal=1) "Biomass";
-  replaceable Kinetics.Haldane kinetics(Ki=Ki)
-    constrainedby Kinetics.PartialGrowth(mu0=mu0, Ks=Ks) "The law of growth";
+  replaceable Kinetics.Haldane kinetics(final Ki=Ki)
+    constrainedby Kinetics.PartialGrowth(final mu0=mu0, final Ks=Ks) "The law of growth";
   Units.Ratio f "Share of activity that the oxygen allows";
   Units.Rate mu "Specific growth rate where oxygen is plenty";
 equation

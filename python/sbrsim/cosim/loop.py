@@ -46,7 +46,7 @@ class Loop:
     def __init__(self, master: Master, controller: Controller, context: Context) -> None:
         self._master, self._controller, self._context = master, controller, context
         index = master.tape.index
-        self._values = master.tape.values.data  # a memoryview gives plain floats, and fast
+        self._values: Any = master.tape.values.data  # a memoryview gives plain floats, fast
         self._read = _picker(
             [index.get(measured(name), index.get(name, -1)) for name in controller.reads]
         )

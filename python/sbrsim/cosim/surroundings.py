@@ -52,7 +52,7 @@ class Surroundings:
         return min([page_end, *(edge for edge in edges if edge > tick)]) - tick
 
     def forcings(self, tick: int, steps: int) -> list[Forcing]:
-        times = np.arange(tick, tick + steps + 1) * self.step
+        times = np.arange(tick, tick + steps + 1, dtype=np.float64) * self.step
         active = [fault for fault in self.faults if fault.first_tick <= tick < fault.end_tick]
         blower_works = all(fault.kind != "aeration" for fault in active)
         forcings = [Forcing(name, profile.at(times)) for name, profile in self.influent.items()]

@@ -74,10 +74,10 @@ def _gamma(series: Series, axes: Any) -> None:
     gamma = np.where(series["phase"] <= Phase.REACT, series["gamma"], np.nan)
     if "OUR" in series and series.units["gamma"] == "mg/h":
         true = series["OUR"] * series["V"]
-        axes.plot(series.time, true, color=GREY, linewidth=0.9, label="true", zorder=3)
+        axes.plot(series.time, true, color="#cccccc", linewidth=2.5, label="true")
         axes.set_ylim(0, 1.3 * true.max() or None)  # a faulty probe sends the estimate anywhere
-    axes.plot(series.time, gamma, color=PURPLE, linewidth=1.2, label="estimated")
-    axes.set_ylabel(f"O$_2$ uptake $\\gamma$\n{plain(series.units['gamma'])}")
+    axes.plot(series.time, gamma, color=PURPLE, linewidth=1, label="estimated")
+    axes.set_ylabel(f"O₂ uptake γ\n{plain(series.units['gamma'])}")
 
 
 def _litres(series: Series) -> tuple[float, str]:

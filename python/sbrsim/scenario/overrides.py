@@ -74,7 +74,7 @@ def _holder(document: dict[str, Any], key: str) -> tuple[Any, Any]:
     parts = [part.strip('"') for part in key.split(".", 2 if named_by_fmu else -1)]
     holder: Any = document
     for depth, part in enumerate(parts):
-        name: str | int = part
+        name: Any = part
         if isinstance(holder, list):
             if not part.isdecimal() or int(part) >= len(holder):
                 raise InputError(

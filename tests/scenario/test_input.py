@@ -1,0 +1,153 @@
+"""Scenarios as people write and save them, right and wrong."""
+
+import codecs
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sbrsim import InputError
+from sbrsim.scenario import bundled, load, parse_value
+from sbrsim.scenario.schema import Tables
+from sbrsim.simulation.direct import check
+from sbrsim.units import UnitError, quantity
+
+TEXT = 'name = "Kläranlage"\n[plant.parameters]\nT = "25 °C"\n[cycle]\npump = "0.006 m³/h"\n'
+
+
+@pytest.mark.parametrize(
+    ("written", "unit", "value"),
+    [
+        *((f"634 {unit}", "kg/m3", 0.634) for unit in ("mg/l", "mg/L", "g/m3", "g/m³", "g/m^3")),
+        *((f"634{unit}", "kg/m3", 0.634) for unit in ("ppm", " PPM", " mg L-1", " mg O2/L")),
+        *((f"36 {unit}", "1/s", 0.01) for unit in ("1/h", "h-1", "h^-1", "h⁻¹", "/h", "per hour")),
+        ("86.4 1/d", "1/s", 1e-3),
+        ("20 °C", "K", 293.15),
+        ("20ºC", "K", 293.15),
+        ("68 °F", "K", 293.15),
+        ("3.6 m³/h", "m3/s", 1e-3),
+        ("1.5e3\u00a0µg/L", "kg/m3", 1.5e-3),
+        ("90 %", "1", 0.9),
+    ],
+)
+def test_units_as_people_type_them(written, unit, value):
+    assert quantity(written, unit) == pytest.approx(value, rel=1e-12)
+
+
+@given(st.text("0123456789.,e-+*^/() mgLhs°C%", max_size=16))
+@settings(derandomize=True, deadline=None, max_examples=300)
+def test_any_text_is_a_quantity_or_a_unit_error(text):
+    with contextlib.suppress(UnitError):
+        assert abs(quantity(f"1 {text}", "kg/m3")) < float("inf")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        TEXT.encode("utf-16-be"),
+        TEXT.replace("\n", "\r\n").encode("cp1252"),
+    ],
+    ids=["bom", "utf-16", "utf-16 without a mark", "cp1252"],
+)
+def test_files_saved_on_windows(tmp_path, data):
+    (tmp_path / "saved.toml").write_bytes(data)
+    scenario = load(tmp_path / "saved.toml")
+    assert (scenario.name, scenario.plant.parameters) == ("Kläranlage", {"T": "25 °C"})
+    assert scenario.cycle.pump == pytest.approx(6 / 3.6e6)
+
+
+@pytest.mark.parametrize(
+    ("override", "words"),
+    [
+        ("cycle.volme=7 L", ["cycle.volme", "'volume'"]),
+        ("cycel.volume=7 L", ["cycel", "'cycle'"]),
+        ("plant.parameters.mu_0=1 1/h", ["plant.parameters.mu_0", "'mu0'"]),
+        ("plant.model=toxik", ["plant.model", "'toxic'"]),
+        ("plant.coupling=monolitic", ["plant.coupling", "'monolithic'"]),
+        ("controller.type=edtok", ["controller.type", "'edtoc'"]),
+        ("controller.kla=3 1/h", ["controller.kla", "'kLa'"]),
+        ("controller.P=1", ["controller.P = 1", "less than 1"]),
+        ("controller.P=0", ["controller.P = 0", "greater than 0"]),
+        ("influent.S=634", ["influent.S = 634", "unit is missing", "mg/L"]),
+        ("influent.S=634 L", ["influent.S = '634 L'", "wrong dimension", "mg/L"]),
+        ("influent.S=634 mg/Ltr", ["influent.S", "not a known unit"]),
+        ("influent.S=1,5 g/L", ["influent.S", "decimal point"]),
+        ("influent.S=nan mg/L", ["influent.S", "finite"]),
+        ("influent.S=-5 mg/L", ["influent.S = '-5 mg/L'", "at least 0"]),
+        ("influent.S1=5 mg/L", ["influent.S1", "S"]),
+        ("plant.parameters.k1=nan", ["plant.parameters.k1", "finite"]),
+        ("plant.parameters.k1=true", ["plant.parameters.k1", "not a number"]),
+        ("plant.parameters.X0=-1 g/L", ["plant.parameters.X0", "at least 0"]),
+        ("simulation.step=0 s", ["simulation.step = '0 s'", "greater than 0"]),
+        ("simulation.step=1e-6 s", ["simulation.step", "10^9"]),
+        ("cycle.count=1000000", ["cycle.count", "10^9"]),
+        ("cycle.count=0", ["cycle.count = 0"]),
+        ("cycle.volume=2 L", ["cycle.volume = 2 L", "3 L"]),
+        ("cycle=3", ["cycle = 3", "table"]),
+        ("probe.time_constants=[1 s, 1 s, 1 s]", ["probe.time_constants", "2"]),
+        ("plant.fmu=absent.fmu", ["plant.fmu", "no such file"]),
+        ("format=2", ["format 2", "newer release"]),
+        ("influent.S", ["KEY=VALUE"]),
+    ],
+)
+def test_a_wrong_scenario_is_refused_in_plain_words(override, words):
+    with pytest.raises(InputError) as refusal:
+        check(load("toxic", [override]))
+    assert [word for word in words if word not in str(refusal.value)] == []
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"#" * 1_000_001, "1 MB"),
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
+        (b"[influent]\nS = 634 mg/L\n", "go in quotes"),
+        ("name = “mine”".encode(), "plain quotes"),
+        (b"format = 7\nnovelty = 1", "format 7, from a newer release"),
+    ],
+    ids=["large", "empty", "binary", "unquoted", "typographic", "newer"],
+)
+def test_a_wrong_file_is_refused_in_plain_words(tmp_path, data, words):
+    (tmp_path / "wrong.toml").write_bytes(data)
+    with pytest.raises(InputError, match=words):
+        load(tmp_path / "wrong.toml")
+
+
+def test_values_are_read_as_in_a_file_with_quotes_optional():
+    texts = ['"7 L"', "7 L", "0.9", "true", '["10 s"]', "[10 s, 5 s]", ""]
+    assert [parse_value(t) for t in texts] == [
+        "7 L",
+        "7 L",
+        0.9,
+        True,
+        ["10 s"],
+        ["10 s", "5 s"],
+        None,
+    ]
+
+
+def test_a_key_of_another_controller_is_passed_over_with_a_notice():
+    assert check(load("toxic", ["controller.type=ftc"])) == [
+        "controller.P is passed over: ftc has no such setting."
+    ]
+
+
+def test_a_value_that_is_overruled_gets_a_notice():
+    notices = check(load("toxic", ["plant.parameters.T=30 degC"]))
+    assert "plant.parameters.Os is set, so it does not follow T." in notices
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_bundled_scenarios_are_valid(name):
+    assert check(load(name)) == []
+
+
+def test_every_key_is_documented(pytestconfig):
+    page = (pytestconfig.rootpath / "docs/scenarios.md").read_text(encoding="utf-8")
+    schema = Tables.model_json_schema(mode="serialization")
+    keys = {key for table in schema["$defs"].values() for key in table["properties"]}
+    assert [key for key in keys if f"`{key}`" not in page] == []
