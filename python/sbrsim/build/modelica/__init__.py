@@ -1,5 +1,5 @@
 """The front half of the embedded compiler: Modelica text to explicit equations in CasADi.
 
-`flatten` reads what rumoca makes of the text into `syntax`, `evaluate` turns that into scalar
-symbolic expressions, `sorting` solves the equations, and `system` puts the three together.
+`flatten` has rumoca turn the text into `syntax`, `evaluate` makes scalar symbolic expressions of
+that, `sorting` solves the equations, and `system` puts the three together.
 """

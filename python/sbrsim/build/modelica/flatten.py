@@ -1,319 +1,61 @@
-"""Runs rumoca and reads its flat tree. That tree is internal to rumoca: no other module sees it."""
+"""From Modelica text to a flat model, making up for what rumoca loses on the way."""
 
-import os
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import rumoca
-
-from sbrsim.build.modelica import syntax
-from sbrsim.build.modelica.diagnosis import explain
-from sbrsim.build.modelica.rewrites import with_constraints_applied, without_final
-from sbrsim.build.modelica.syntax import Apply, Expression, Literal, Name, unsupported
+from sbrsim.build.modelica import flat_tree
+from sbrsim.build.modelica.diagnosis import explain, refuse_what_was_ignored
+from sbrsim.build.modelica.rewrites import AS_DECLARED, OWN_CLASS, reworded, without_final
+from sbrsim.build.modelica.syntax import FlatModel
 from sbrsim.build.source import Source, Staged, code_of, stage
 
-Node = dict[str, Any]
-
-_OPERATORS = {
-    "Add": "+", "Sub": "-", "Mul": "*", "Div": "/", "Exp": "^",
-    "AddElem": "+", "SubElem": "-", "MulElem": ".*", "DivElem": "/", "ExpElem": ".^",
-    "Eq": "==", "Neq": "<>", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">=",
-    "And": "and", "Or": "or", "Not": "not",
-    "Minus": "negate", "DotMinus": "negate", "Plus": "plus", "DotPlus": "plus",
-}  # fmt: skip
-_CONSTRUCTORS = {"Array": "{}", "Horizontal": "[,]", "Vertical": "[;]"}
-_REFUSED_SECTIONS = {
-    "when_chains": "`when` equations",
-    "algorithms": "`algorithm` sections outside functions",
-    "initial_algorithms": "`initial algorithm` sections",
-}
-_ENTRY = "SbrsimEntry"
+STANDARD_SUBSET = Path(__file__).with_name("Modelica.mo")
 _IF_WITHOUT_THEN = re.compile(r"(?<!end)\s+if\b((?:(?!\bthen\b|\bannotation\b)[^;])*)(?:;|annot)")
 
 
-def flatten(source: Source) -> syntax.FlatModel:
-    reader = _Reader(source.model, stage(source, with_constraints_applied))
-    finals = {name for name, node in reader.tree["variables"].items() if node["evaluate"]}
-    if re.search(r"\bend\s+if\b", reader.code()):
+def flatten(source: Source) -> FlatModel:
+    if all(root.stem != STANDARD_SUBSET.stem for root in source.files):
+        source = replace(source, files=(*source.files, STANDARD_SUBSET))
+    model, staged, used = _flatten(source, str)
+    refuse_what_was_ignored(model, staged, used)
+    code = "\n".join(code_of(copy.read_text("utf-8")) for copy in used)
+    declarations = {n: d for n, d in model.declarations.items() if not n.endswith(AS_DECLARED)}
+    structural = set(model.structural)
+    if re.search(r"\bend\s+if\b", code):
         # rumoca settles an if-equation on a final parameter and leaves no trace of it, though
-        # the parameter may follow one that is set later. Without the keyword it does leave one.
-        staged = stage(source, lambda text: without_final(with_constraints_applied(text)))
-        reader = _Reader(source.model, staged)
-        reader.structural |= {n for n, v in reader.tree["variables"].items() if v["evaluate"]}
-    model = reader.model()
-    declarations = {n: replace(d, is_final=n in finals) for n, d in model.declarations.items()}
-    return replace(model, declarations=declarations)
+        # that parameter may follow one that is set later. Without the keyword it leaves one.
+        model = _flatten(source, without_final)[0]
+        structural |= model.structural | {n for n, d in model.declarations.items() if d.is_final}
+    # Nor does it say which parameters chose the conditional components.
+    conditions = set(re.findall(r"\w+", " ".join(_IF_WITHOUT_THEN.findall(code))))
+    structural |= {name for name in declarations if name.rpartition(".")[2] in conditions}
+    return replace(model, declarations=declarations, structural=frozenset(structural))
 
 
-@contextmanager
-def _silence() -> Iterator[None]:
-    """Keeps the backtrace of a Rust panic off the terminal."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-
-
-def _compile(model: str, staged: Staged) -> Node:
-    # rumoca loads only the roots whose names the text that it is given mentions.
-    entry = f"package {_ENTRY} end {_ENTRY}; // {' '.join(staged.top_names)}\n"
-    try:
-        with _silence():
-            session = rumoca.Session(roots=[str(root) for root in staged.roots])
-            return dict(session.loads(entry, model=model).to_dict("flat"))
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic is no Exception
-        raise explain(error, model, staged) from None
-
-
-def _source_id(path: Path) -> int:
-    """The FNV-1a hash by which rumoca's spans name a file."""
-    value = 0xCBF29CE484222325
-    for byte in os.fsencode(path.as_posix()):
-        value = (value ^ byte) * 0x100000001B3 % 2**64
-    return value
-
-
-def _tagged(node: Node | str) -> tuple[str, Any]:
-    return (node, {}) if isinstance(node, str) else next(iter(node.items()))
-
-
-def _spans(node: Any) -> Iterator[Node]:
-    if isinstance(node, dict) and "source" in node and "start" in node:
-        yield node
-    elif isinstance(node, dict | list):
-        for child in node.values() if isinstance(node, dict) else node:
-            yield from _spans(child)
-
-
-class _Reader:
-    def __init__(self, name: str, staged: Staged) -> None:
-        self.name = name
-        self.tree = _compile(name, staged)
-        self.originals = staged.originals
-        self.files = {_source_id(copy): copy for copy in staged.originals}
-        self.texts: dict[Path, bytes] = {}
-        self.types = {number: n.title() for n, number in self.tree["predefined_types"].items()}
-        self.structural = {
-            name
-            for selection in self.tree.get("parameter_branch_selections", ())
-            for candidates in selection["references"]
-            for name in candidates
-        }
-
-    def code(self) -> str:
-        """The code of the files that declare the model's variables and equations."""
-        parts = [self.tree[key] for key in ("variables", "equations", "initial_equations")]
-        used = {span["source"] for span in _spans(parts)} & self.files.keys()
-        return "\n".join(code_of(self.files[key].read_text("utf-8")) for key in sorted(used))
-
-    def place(self, node: Any) -> str:
-        """The file and line of a node, or of the first thing in it that has them."""
-        own = [node.get("span"), node.get("source_span")] if isinstance(node, dict) else []
-        for span in _spans([*own, node]):
-            if copy := self.files.get(span["source"]):
-                if copy not in self.texts:
-                    self.texts[copy] = copy.read_bytes()
-                line = self.texts[copy].count(b"\n", 0, span["start"]) + 1
-                return f"{self.originals[copy]}:{line}"
-        return self.name
-
-    def model(self) -> syntax.FlatModel:
-        tree = self.tree
-        for key, what in _REFUSED_SECTIONS.items():
-            if tree[key]:
-                raise unsupported(self.place(tree[key][0]), what)
-        # Nor does rumoca say which parameters chose the conditional components.
-        conditions = set(re.findall(r"\w+", " ".join(_IF_WITHOUT_THEN.findall(self.code()))))
-        self.structural |= {n for n in tree["variables"] if n.rpartition(".")[2] in conditions}
-        return syntax.FlatModel(
-            name=self.name,
-            description=tree["model_description"] or "",
-            declarations={n: self.declaration(v) for n, v in tree["variables"].items()},
-            equations=tuple(map(self.equation, tree["equations"])),
-            initial_equations=tuple(map(self.equation, tree["initial_equations"])),
-            asserts=tuple(map(self.assertion, tree["assert_equations"])),
-            initial_asserts=tuple(map(self.assertion, tree["initial_assert_equations"])),
-            functions={name: self.function(node) for name, node in tree["functions"].items()},
-            enumerations=tree["enum_literal_ordinals"],
-            structural=frozenset(self.structural),
-        )
-
-    def declaration(self, node: Node) -> syntax.Declaration:
-        name, place = node["name"], self.place(node)
-        variability, causality = _tagged(node["variability"])[0], _tagged(node["causality"])[0]
-        owner, dot, _ = name.partition(".")
-        is_public = not node["is_protected"] and (
-            not dot or owner.partition("[")[0] in self.tree["top_level_connectors"]
-        )
-        if variability in ("Constant", "Parameter"):
-            role = variability.lower()
+def _flatten(source: Source, edit: Callable[[str], str]) -> tuple[FlatModel, Staged, list[Path]]:
+    """Tries until it is known which components are redeclared, as the rewording depends on that."""
+    redeclared: set[str] = set()
+    while True:
+        staged = stage(source, lambda text: reworded(edit(text), redeclared))
+        try:
+            model, used = flat_tree.read(source.model, staged)
+        except flat_tree.Refusal as refusal:
+            found = set(re.findall(rf"unknown modifier .* type `(\w+){OWN_CLASS}`", str(refusal)))
+            if found <= redeclared:
+                raise explain(refusal, source.model, staged) from None
         else:
-            role = causality.lower() if is_public and causality != "Empty" else "local"
-        canonical = self.tree["effective_types"][str(node["type_id"])]["canonical_type"]
-        is_enumeration = canonical in self.tree["enumeration_type_roots"]
-        kind = "Integer" if is_enumeration else self.types.get(canonical)
-        if kind is None or kind == "Clock":
-            raise unsupported(place, f"the type of '{name}'")
-        attributes = ["min", "max", "nominal"]
-        # Where none is written, rumoca makes up a start value and places it at the declaration.
-        if node["start"] and next(_spans(node["start"]), None) != node["source_span"]:
-            attributes.append("start")
-        return syntax.Declaration(
-            name=name,
-            place=place,
-            type=kind,
-            role=role,
-            shape=tuple(node["dims"]),
-            is_final=False,
-            fixed=tuple(node["fixed"] or ()),
-            binding=self.expression(node["binding"]) if node["binding"] else None,
-            attributes={key: self.expression(node[key]) for key in attributes if node[key]},
-            unit=node["unit"] or None,
-            display_unit=node["display_unit"] or None,
-            description=node["description"] or "",
-        )
+            found = _redeclared(model, staged)
+            if found <= redeclared:
+                return model, staged, used
+        redeclared |= found
 
-    def equation(self, node: Node) -> syntax.Equation:
-        residual, place = self.expression(node["residual"]), self.place(node)
-        if isinstance(residual, Apply) and residual.operator == "-":
-            return syntax.Equation(residual.arguments[0], residual.arguments[1], place)
-        return syntax.Equation(residual, Literal(0.0), place)
 
-    def assertion(self, node: Node) -> syntax.Assert:
-        level = self.expression(node["level"]) if node.get("level") else None
-        return syntax.Assert(
-            condition=self.expression(node["condition"]),
-            message=self.message(node["message"]),
-            is_warning=level in (Literal(1.0), Name("AssertionLevel.warning")),
-            place=self.place(node),
-        )
-
-    def message(self, node: Node) -> str:
-        """The fixed words of an assertion's message."""
-        match _tagged(node):
-            case "Literal", {"value": {"String": str(text)}}:
-                return text
-            case "Binary", body:
-                return self.message(body["lhs"]) + self.message(body["rhs"])
-        return "..."
-
-    def function(self, node: Node) -> syntax.Function:
-        if node.get("external"):
-            raise unsupported(self.place(node), f"external functions, such as '{node['name']}'")
-
-        def local(item: Node) -> syntax.Local:
-            sizes = self.subscripts(item.get("shape_expr") or [])
-            default = self.expression(item["default"]) if item.get("default") else None
-            return syntax.Local(item["name"], sizes, default)
-
-        inputs, outputs, protected = (
-            tuple(map(local, node[key])) for key in ("inputs", "outputs", "locals")
-        )
-        return syntax.Function(inputs, outputs, protected, self.statements(node["body"]))
-
-    def statements(self, nodes: list[Node] | None) -> tuple[syntax.Statement, ...]:
-        return tuple(statement for node in nodes or () for statement in self.statement(node))
-
-    def statement(self, node: Node) -> tuple[syntax.Statement, ...]:
-        kind, body = _tagged(node)
-        match kind:
-            case "Empty":
-                return ()
-            case "Assignment":
-                return (
-                    syntax.Assign((self.target(body["comp"]),), self.expression(body["value"])),
-                )
-            case "FunctionCall":
-                call = syntax.Call(body["comp"]["name"], self.expressions(body["args"]))
-                targets = tuple(self.target(out) if out else None for out in body["outputs"])
-                return (syntax.Assign(targets, call),)
-            case "Return" | "Break":
-                return (syntax.Jump(is_return=kind == "Return"),)
-            case "Assert":
-                return (self.assertion(body),)
-            case "If":
-                rest = self.statements(body["else_block"])
-                for block in reversed(body["cond_blocks"]):
-                    condition = self.expression(block["cond"])
-                    rest = (syntax.If(condition, self.statements(block["stmts"]), rest),)
-                return rest
-            case "For":
-                inner = self.statements(body["equations"])
-                for index in reversed(body["indices"]):
-                    inner = (syntax.For(index["ident"], self.expression(index["range"]), inner),)
-                return inner
-        raise unsupported(self.place(body), f"`{kind.lower()}` statements")
-
-    def target(self, node: Node) -> tuple[str, tuple[Expression, ...]]:
-        if len(node["parts"]) > 1:
-            raise unsupported(self.place(node), "records that functions fill")
-        return node["parts"][0]["ident"], self.subscripts(node["parts"][0]["subs"])
-
-    def subscripts(self, nodes: list[Node]) -> tuple[Expression, ...]:
-        def subscript(kind: str, body: Node) -> Expression:
-            if kind == "Index":
-                return Literal(float(body["value"]))
-            return Apply(":", ()) if kind == "Colon" else self.expression(body["expr"])
-
-        return tuple(subscript(*_tagged(node)) for node in nodes)
-
-    def expressions(self, nodes: list[Node]) -> tuple[Expression, ...]:
-        return tuple(map(self.expression, nodes))
-
-    def expression(self, node: Node) -> Expression:
-        kind, body = _tagged(node)
-        match kind:
-            case "Literal":
-                value = _tagged(body["value"])[1]
-                return Literal(value if isinstance(value, str) else float(value))
-            case "Empty":
-                return Literal("")
-            case "VarRef" | "Index":
-                base = (
-                    Name(body["name"]["name"]) if "name" in body else self.expression(body["base"])
-                )
-                subscripts = self.subscripts(body["subscripts"])
-                return Apply("[]", (base, *subscripts)) if subscripts else base
-            case "Binary" | "Unary":
-                operands = [body[side] for side in ("lhs", "rhs") if side in body]
-                return Apply(_OPERATORS[body["op"]], self.expressions(operands))
-            case "BuiltinCall":
-                name = body["function"]
-                return Apply(name[0].lower() + name[1:], self.expressions(body["args"]))
-            case "FunctionCall" if not body["is_constructor"]:
-                return syntax.Call(body["name"]["name"], self.expressions(body["args"]))
-            case "If":
-                rest = self.expression(body["else_branch"])
-                for branch in reversed(body["branches"]):
-                    rest = Apply("if", (*self.expressions(branch), rest))
-                return rest
-            case "Array":
-                return Apply(_CONSTRUCTORS[body["kind"]], self.expressions(body["elements"]))
-            case "Tuple":
-                return Apply("()", self.expressions(body["elements"]))
-            case "Range":
-                step = self.expression(body["step"]) if body["step"] else Literal(1.0)
-                start, end = self.expressions([body["start"], body["end"]])
-                return Apply(":", (start, step, end))
-            case "ArrayComprehension" if not body.get("filter"):
-                inner = self.expression(body["expr"])
-                for index in body["indices"]:
-                    inner = syntax.Comprehension(
-                        inner, index["name"], self.expression(index["range"])
-                    )
-                return inner
-            case "StringConversion":
-                return Literal("...")
-        raise unsupported(self.place(body), "records as values")
+def _redeclared(model: FlatModel, staged: Staged) -> set[str]:
+    """The components that would hold the mark of their declared class, but do not."""
+    text = "\n".join(copy.read_text("utf-8") for copy in staged.originals)
+    marked = set(re.findall(rf"class (\w+){OWN_CLASS} extends", text))
+    owners = {name.rpartition(".")[0] for name in model.declarations}
+    unmarked = (owner for owner in owners if f"{owner}.{AS_DECLARED}" not in model.declarations)
+    return marked & {owner.rpartition(".")[2].partition("[")[0] for owner in unmarked}
