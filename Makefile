@@ -33,7 +33,7 @@ lint: .venv/.installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/lint-imports
 
 bench: .venv/.installed-dev  ## Measure speed and memory
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python -m benchmarks.speed
 
 reproduce: .venv/.installed  ## Regenerate docs/papers.md
 	$(BIN)/python -m benchmarks.reproduce

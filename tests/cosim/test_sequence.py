@@ -7,6 +7,8 @@ import pytest
 
 import sbrsim
 from sbrsim.cosim.signals import Phase
+from sbrsim.plants import planning_model
+from sbrsim.scenario import load
 
 BATCH = {"controller.type": "ftc", "controller.reaction": "3 h", "influent.S": "200 mg/L"}
 EVERY_STEP = {"simulation.log_interval": "1 s"}
@@ -142,3 +144,9 @@ def test_influent_steps_and_files_are_fed_exactly(tmp_path):
 def test_a_command_that_is_no_number_fails_the_run():
     with pytest.raises(sbrsim.RunError, match=r"t = 900 s.*Q_in to nan"):
         sbrsim.simulate("toxic", controller=Spy((), flow=math.nan))
+
+
+def test_the_planning_model_has_the_probe_of_the_run():
+    model = planning_model(load("toxic", {"probe.time_constants": ["7 s", "3 s"]}))
+    values = dict(zip(model.parameters, model.p, strict=True))
+    assert (values["probe_lag1"], values["probe_lag2"]) == (7, 3)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from sbrsim import build
 from sbrsim.errors import InputError, suggest
 from sbrsim.ode import OdeModel
+from sbrsim.plants.assembly import PROBE_LAGS
 from sbrsim.plants.catalogue import builtin
 from sbrsim.plants.parameters import flattened
 from sbrsim.plants.parts import catalogue_entry, is_modelica, user_source
@@ -40,7 +41,8 @@ def planning_model(
     written = {key: value for key, value in flattened(plant.parameters) if key in model.parameters}
     if "O" in scenario.influent.substrates and "O_in" in model.parameters:
         written["O_in"] = scenario.influent.substrates["O"]
-    values = {}
+    lags = zip(PROBE_LAGS, scenario.probe.time_constants, strict=False)
+    values = {key: lag for key, lag in lags if key in model.parameters}
     for key, value in (written | believed).items():
         mass = entry.molar_masses.get(key) if entry else None
         try:

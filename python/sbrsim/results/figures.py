@@ -90,7 +90,8 @@ class CycleFigures:
                 self._first("air on again", aerated[since:], block.first_tick + since)
         if "O" in self._index:
             self._lowest_O = min(self._lowest_O, column("O").min())
-            short = aerated & (column("O")[:-1] < self._layout.min_O)
+            # A controller that throttles the air means DO to be low.
+            short = (column(AIR_COMMAND)[:-1] >= 1) & (column("O")[:-1] < self._layout.min_O)
             self._totals["short of oxygen"] += np.count_nonzero(short)
         if {"kLa_actual", "Os_actual"} <= self._index.keys():
             # These are outputs, so a row holds those of the step that led to it.

@@ -51,7 +51,7 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
         "time_low_oxygen_h",
         lambda _: _LOW_OXYGEN_H,
         lambda cycle: (
-            f"Oxygen ran short{{where}}: with the air on, DO was under {limits['min_O_mg_L']:.3g} "
+            f"Oxygen ran short{{where}}: with the air full on, DO was under {limits['min_O_mg_L']:.3g} "
             f"mg/L for {duration(cycle['time_low_oxygen_h'])}. More air or less biomass would help."
         ),
     )
