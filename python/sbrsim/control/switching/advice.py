@@ -31,7 +31,7 @@ def attainable_plan(
     remedies = []
     if skip and (free := plan_with(skip=0)).meets_limits:
         remedies.append(
-            f'Aerating first meets them in {_hours(free)}: set controller.type = "optimal_switching".'
+            f'Aerating first meets them in {_hours(free)}: use the controller "optimal_switching".'
         )
     if horizon < _PATIENCE and (slow := plan_with(horizon=_PATIENCE)).meets_limits:
         remedies.append(f"They would be met in {_hours(slow)}: raise cycle.max_reaction.")

@@ -4,7 +4,7 @@ This is the problem of Harmand, Dochain and Mazouni, solved for any model: a coa
 sequences finds the valleys, and sequential quadratic programming finds the floor of each.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -17,11 +17,47 @@ from sbrsim.control.switching.rosenbrock import Array
 from sbrsim.control.switching.survey import survey
 
 _SLACK = 2e-5  # the optimiser ends on a limit, to either side by about this share of it
+_PATIENCE = 15  # trials without gain
 _NUDGE = 0.01  # s; for derivatives by the durations
 
 
-class _Found(Exception):
-    """Ends a search that has what it came for."""
+class _Stop(Exception):
+    """Ends a search early."""
+
+
+class _Progress:
+    """Stops a search that only stirs the solver's error."""
+
+    def __init__(self) -> None:
+        self._best, self._idle = np.inf, 0
+
+    def see(self, cost: float) -> None:
+        self._idle = 0 if cost < self._best - _SLACK else self._idle + 1
+        self._best = min(self._best, cost)
+        if self._idle > _PATIENCE:
+            raise _Stop
+
+
+_Outcome = tuple[Array | None, bool]
+"""The best durations that a search has met, if any, and whether they are an optimum."""
+
+
+def _in_boxes(
+    search: Callable[[Array, float], _Outcome], start: Array, cost: Callable[[Array], float]
+) -> Array | None:
+    """Repeats a search in a box about its best, as an unbounded step can leap out of a valley.
+
+    The box reaches a share of the total time to each side, and grows while that pays.
+    """
+    reach = 0.4
+    best, settled = search(start, reach)
+    for _ in range(12):
+        if best is None or settled or reach < 5e-3:
+            break
+        found, settled = search(best, reach)
+        gained = found is not None and cost(found) < cost(best) - 5 * _SLACK
+        best, reach = (found, 1.5 * reach) if gained else (best, reach / 8)
+    return best
 
 
 class Planner:
@@ -55,49 +91,28 @@ class Planner:
             self._longest,
             self._horizon,
         )
-        plans = [plan for start in found.fastest if (plan := self.near(start))]
+        plans = [plan for start in found.promising if (plan := self.near(start))]
         if plans:
             return min(plans, key=lambda plan: plan.total)
-        closest = min(map(self._approach, found.closest), key=self._worst)
-        if self._worst(closest) > _SLACK:
-            return self._plan(closest)
-        return self.near(closest) or self._plan(closest)
+        approached = (_in_boxes(self._approach, start, self._worst) for start in found.closest)
+        closest = [np.zeros(3), *(durations for durations in approached if durations is not None)]
+        plans = [self.near(start) if self._worst(start) <= _SLACK else None for start in closest]
+        return min(
+            [*filter(None, plans), *map(self._plan, closest)],
+            key=lambda plan: (plan.excess, plan.total),
+        )
 
     def near(self, guess: Sequence[float] | Array, allowance: float = 0.0) -> Plan | None:
         """The fastest plan in the valley of `guess`, if any there meets the limits.
 
         An `allowance` raises every limit by that share.
         """
-        start = np.minimum(guess, self._longest)
-        unit = max(start.sum(), 600.0)
-        met: list[Array] = []
-
-        def room(scaled: Array) -> Array:
-            durations = scaled * unit
-            excess = self._ending(durations)[0] - allowance
-            if excess.max() <= _SLACK and durations.sum() <= self._horizon:
-                met.append(durations)
-            return -excess
-
-        # A search that has lost its estimate of curvature stops early; a fresh one goes on.
-        for _ in range(3):
-            result = minimize(
-                np.sum,
-                start / unit,
-                jac=np.ones_like,
-                method="SLSQP",
-                bounds=[(0.0, min(longest / unit, 20.0)) for longest in self._longest],
-                constraints={
-                    "type": "ineq",
-                    "fun": room,
-                    "jac": lambda scaled: -unit * self._ending(scaled * unit)[1],
-                },
-                options={"ftol": _SLACK / 4, "maxiter": 40},
-            )
-            if result.success or not met:
-                break
-            start = min(met, key=np.sum)
-        return self._plan(min(met, key=np.sum)) if met else None
+        best = _in_boxes(
+            lambda start, reach: self._shorten(start, reach, allowance),
+            np.minimum(guess, self._longest),
+            cost=lambda durations: float(np.log(durations.sum() + 1.0)),
+        )
+        return None if best is None else self._plan(best)
 
     def best_effort(self) -> Plan:
         """The fastest plan that meets the limits, or that comes about as close as any can."""
@@ -127,36 +142,77 @@ class Planner:
                 return self._plan(durations)
         return self._plan(min(tried, key=self._worst))
 
-    def _approach(self, guess: Array) -> Array:
-        """The durations near `guess` at which the worst excess is least, or is none."""
-        unit = max(guess.sum(), 600.0)
-        tried = [np.zeros(3)]
+    def _shorten(self, start: Array, reach: float, allowance: float) -> _Outcome:
+        """Lowers the total time within the limits."""
+        unit, bounds = self._box(start, reach)
+        met: list[Array] = []
+        progress = _Progress()
+
+        def room(x: Array) -> Array:
+            durations = x * unit
+            excess = self._ending(durations)[0] - allowance
+            if excess.max() <= _SLACK and durations.sum() <= self._horizon:
+                met.append(durations)
+            progress.see(x.sum() + 3 * max(excess.max(), 0.0))
+            return -excess
+
+        settled = False
+        with suppress(_Stop):
+            result = minimize(
+                np.sum,
+                start / unit,
+                jac=np.ones_like,
+                method="SLSQP",
+                bounds=bounds,
+                constraints={
+                    "type": "ineq",
+                    "fun": room,
+                    "jac": lambda x: -unit * self._ending(x * unit)[1],
+                },
+                options={"ftol": _SLACK / 4, "maxiter": 40},
+            )
+            settled = result.success and np.abs(result.x - start / unit).max() < 0.99 * reach
+        return min(met, key=np.sum, default=None), settled
+
+    def _approach(self, start: Array, reach: float) -> _Outcome:
+        """Lowers the worst excess, until there is none."""
+        unit, bounds = self._box(start, reach)
+        tried: list[Array] = []
+        progress = _Progress()
 
         def room(x: Array) -> Array:
             durations = x[:3] * unit
-            durations *= min(1.0, self._horizon / (durations.sum() + 1e-6))
-            tried.append(durations)
-            if self._worst(durations) < -1e-3:
-                raise _Found
-            return np.append(
-                x[3] - self._ending(x[:3] * unit)[0], self._horizon / unit - sum(x[:3])
-            )
+            tried.append(durations * min(1.0, self._horizon / (durations.sum() + 1e-6)))
+            if self._worst(tried[-1]) < -1e-3:
+                raise _Stop
+            progress.see(self._worst(tried[-1]))
+            return np.append(x[3] - self._ending(durations)[0], self._horizon / unit - x[:3].sum())
 
         def slopes(x: Array) -> Array:
             by_time = -unit * self._ending(x[:3] * unit)[1]
             return np.vstack([np.column_stack([by_time, np.ones(len(by_time))]), [-1, -1, -1, 0]])
 
-        with suppress(_Found):
-            minimize(
+        settled = False
+        with suppress(_Stop):
+            result = minimize(
                 lambda x: x[3],
-                [*guess / unit, self._worst(guess)],
+                [*start / unit, self._worst(start)],
                 jac=lambda x: np.array([0.0, 0.0, 0.0, 1.0]),
                 method="SLSQP",
-                bounds=[*((0.0, longest / unit) for longest in self._longest), (None, None)],
+                bounds=[*bounds, (None, None)],
                 constraints={"type": "ineq", "fun": room, "jac": slopes},
                 options={"ftol": _SLACK / 20, "maxiter": 60},
             )
-        return min(tried, key=self._worst)
+            settled = result.success and np.abs(result.x[:3] - start / unit).max() < 0.99 * reach
+        best = min(tried, key=self._worst)
+        return best, settled or self._worst(best) < 0
+
+    def _box(self, centre: Array, reach: float) -> tuple[float, list[tuple[float, float]]]:
+        """A unit of time, and the bounds of each duration in it."""
+        unit = max(centre.sum(), 600.0)
+        low = np.maximum(centre / unit - reach, 0.0)
+        high = np.minimum(centre / unit + reach, self._longest / unit)
+        return unit, list(zip(np.minimum(low, high), high, strict=True))
 
     def _excess(self, z: Array) -> Array:
         """By what share each limit is exceeded."""

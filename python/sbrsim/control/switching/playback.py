@@ -42,7 +42,8 @@ class Playback(Controller):
 def limits_of(context: Context) -> dict[str, float]:
     if not context.targets:
         raise InputError(
-            'This controller plans towards limits, and there are none. Add a [target] table, as in S2 = "2 mg/L".'
+            "This controller plans towards limits, and there are none. "
+            'Add a [target] table, as in S2 = "2 mg/L".'
         )
     for name, limit in context.targets.items():
         if limit <= 0:

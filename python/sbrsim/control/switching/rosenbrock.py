@@ -104,7 +104,7 @@ def _step_function(z: Any, air: Any, slope: Any, moving: list[int]) -> Any:
 
 
 def _factorise(matrix: Any) -> Callable[[Any], Any]:
-    """A symbolic LU solver. It needs no pivots: a step that is short enough has a heavy diagonal."""
+    """A symbolic LU solver. It needs no pivots, as a short enough step has a heavy diagonal."""
     size = matrix.size1()
     rows: list[dict[int, Any]] = [{} for _ in range(size)]
     for i, j, entry in zip(*matrix.sparsity().get_triplet(), matrix.nonzeros(), strict=True):

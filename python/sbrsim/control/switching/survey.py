@@ -9,6 +9,8 @@ from sbrsim.control.switching.reaction import Reaction
 from sbrsim.control.switching.rosenbrock import Array
 
 _POINTS = 12  # lengths tried for each of the first two phases
+_BANDS = (1, 4, 8)  # cut the grid into patches, each of which offers a start
+_NEAR = 0.2  # an excess on the grid that the optimiser may yet remove
 _TOLERANCE = 1e-2
 _RIVAL = 1.3  # on this grid, a sequence so much slower than the best may still hide the optimum
 
@@ -16,8 +18,8 @@ _RIVAL = 1.3  # on this grid, a sequence so much slower than the best may still 
 class Survey(NamedTuple):
     """Durations of the three phases, for sequences that differ in their first phase."""
 
-    fastest: list[Array]
-    """Those that meet the limits soonest. Empty where none on the grid does."""
+    promising: list[Array]
+    """Those that meet the limits soonest, or nearly do. Empty where none on the grid meets them."""
     closest: list[Array]
     """Those that exceed the limits least."""
 
@@ -32,7 +34,8 @@ def survey(
     """Try a grid of sequences from z. `excess` of states is above zero where a limit is broken."""
     first, states = _spread(reaction, z[None], 1.0, longest[0])
     second, states = _spread(reaction, states[0], 0.0, longest[1])
-    rows = np.repeat(np.arange(second.shape[0]), second.shape[1])
+    rows, columns = np.indices(second.shape).reshape(2, -1)
+    patches = np.where(columns, 1 + 2 * np.digitize(rows, _BANDS) + (columns > _POINTS // 3), 0)
     begun = np.column_stack([first[0][rows], second.ravel()])
     spent = begun.sum(axis=1)
 
@@ -49,16 +52,19 @@ def survey(
         if t > _RIVAL * np.min(spent + met_after):
             break
 
-    def leaders(score: Array, last: Array, bar: float) -> list[Array]:
-        bands = [np.flatnonzero(rows * 3 // _POINTS == band) for band in range(3)]
-        best = sorted((band[score[band].argmin()] for band in bands if len(band)), key=score.item)
-        return [np.array([*begun[i], last[i]]) for i in best if score[i] <= bar]
-
     total = spent + met_after
-    return Survey(
-        fastest=leaders(total, met_after, min(_RIVAL * total.min(), horizon)),
-        closest=leaders(least, least_after, least.min() + 0.1),
-    )
+    bar = min(_RIVAL * total.min(), horizon)
+    found = Survey([], [])
+    for patch in (np.flatnonzero(patches == label) for label in np.unique(patches)):
+        fastest, closest = patch[total[patch].argmin()], patch[least[patch].argmin()]
+        nearest = np.array([*begun[closest], least_after[closest]])
+        if total[fastest] <= bar:
+            found.promising.append(np.array([*begun[fastest], met_after[fastest]]))
+        elif 0 < least[closest] < _NEAR and np.isfinite(total.min()):
+            found.promising.append(nearest)
+        if least[closest] <= least.min() + _NEAR / 2:
+            found.closest.append(nearest)
+    return found
 
 
 def _spread(reaction: Reaction, z: Array, air: float, longest: float) -> tuple[Array, Array]:
@@ -72,7 +78,7 @@ def _spread(reaction: Reaction, z: Array, air: float, longest: float) -> tuple[A
     y = reaction.read(states)
     removed = np.maximum(-np.diff(y, axis=0, prepend=y[:1]), 0.0) / (y.max(axis=0) + 1e-4)
     progress = removed.sum(axis=2).cumsum(axis=0)
-    marks = np.linspace(0.0, 0.995, _POINTS)
+    marks = 0.995 * np.linspace(0.0, 1.0, _POINTS) ** 1.3
     lengths = np.array([np.interp(marks * row[-1], row, times) for row in progress.T])
     lengths[:, 0] = 0.0
     index = np.clip(np.searchsorted(times, lengths), 1, len(times) - 1)

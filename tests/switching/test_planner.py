@@ -1,0 +1,119 @@
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+from support.switching_reference import HORIZON, TABLE, Case
+
+from sbrsim import build
+from sbrsim.control.switching.advice import attainable_plan
+from sbrsim.control.switching.planner import Planner
+from sbrsim.control.switching.reaction import Reaction
+from sbrsim.errors import UnattainableError
+from sbrsim.plants.catalogue import PLANTS
+
+DESIGN, STARVED = Case.of_row((50, 160, 10, 5)), Case.of_row((50, 60, 35, 10))
+
+
+@pytest.fixture(scope="module")
+def problem():
+    model = build.ode_model(PLANTS["oxic_anoxic"].whole)
+
+    def of(case, hours=HORIZON):
+        reaction = Reaction(model.with_parameters(case.parameters_si), list(case.limits))
+        return reaction, reaction.initial(), case.limits_si, hours * 3600
+
+    return of
+
+
+def hours(plan):
+    return np.array(plan.durations) / 3600
+
+
+def changed(case, **values):
+    return Case(case.values | values, case.limits)
+
+
+@pytest.mark.parametrize(("row", "skip"), list(product(TABLE, (0, 1))))
+def test_known_optima(problem, row, skip):
+    plan = Planner(*problem(Case.of_row(row)), skip=skip).fastest()
+    found = plan.total / 3600 if plan.meets_limits else None
+    assert found == (TABLE[row][skip] and pytest.approx(TABLE[row][skip], rel=5e-4))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_agrees_with_a_multi_start_search(problem, seed):
+    case = Case.random(seed)
+    plan, best = Planner(*problem(case)).fastest(), case.least_time(starts=4)
+    assert plan.meets_limits == (best is not None)
+    if best is not None:
+        assert plan.total / 3600 == pytest.approx(best, rel=1e-3)
+        assert case.room(hours(plan)).min() > -2e-4
+
+
+def test_phases_that_are_not_needed_stay_empty(problem):
+    def names(**values):
+        plan = Planner(*problem(changed(DESIGN, **values))).fastest()
+        return [phase.name for phase in plan.phases]
+
+    assert names(S1_0=10, S2_0=1) == []
+    assert names(S2_0=4, S3_0=0) == ["aerobic"]
+    assert names(S1_0=40, S2_0=1, S3_0=14) == ["anoxic"]
+
+
+def test_air_for_carbon_may_not_push_nitrate_back_over_its_limit(problem):
+    # Ammonium starts within its limit, but is nitrified all the same while the carbon burns.
+    case = changed(DESIGN, S1_0=300, S2_0=1.9, S3_0=9.5)
+    plan = Planner(*problem(case)).fastest()
+    assert plan.durations[1] > 0
+    assert case.room(hours(plan)).min() > -1e-4
+    assert plan.total / 3600 == pytest.approx(case.least_time(starts=4), rel=1e-3)
+
+
+@pytest.mark.parametrize(("row", "step"), list(product(list(TABLE)[:5], (1, 7, 60, 600))))
+def test_whole_steps_meet_the_limits_and_cost_little(problem, row, step):
+    case = Case.of_row(row)
+    planner = Planner(*problem(case))
+    exact = planner.fastest()
+    plan = planner.in_steps(exact, step)
+    assert all(duration % step == 0 for duration in plan.durations)
+    assert case.room(hours(plan)).min() > -1e-4
+    assert plan.total <= exact.total + 4 * step
+
+
+def test_the_carbon_advised_is_what_the_balances_ask_for(problem):
+    # All carbon spent on nitrate, and none on air: 33 mg/L of nitrogen at k4/k5 each is a floor.
+    with pytest.raises(UnattainableError, match="too little carbon") as refusal:
+        attainable_plan(*problem(STARVED))
+    more = float(re.search(r"at least ([\d.]+) mg/L", str(refusal.value))[1])
+    assert 60 + more > 33 * 1.85 / 0.3
+    barely = changed(STARVED, S1_0=60 + more)
+    plan = attainable_plan(*problem(barely))
+    assert barely.room(hours(plan)).min() > -2e-4
+    assert changed(STARVED, S1_0=60 + 0.98 * more).least_time(starts=4) is None
+
+
+@pytest.mark.parametrize(
+    ("case", "horizon", "skip", "advice"),
+    [
+        (DESIGN, 2, 0, r"met in 2.31 h: raise cycle.max_reaction"),
+        (
+            changed(DESIGN, X2_0=0),
+            HORIZON,
+            0,
+            r"S2 at 10 mg/L.*\nNeither more carbon nor more time",
+        ),
+        (Case.of_row((120, 400, 25, 2)), HORIZON, 1, r"Aerating first meets them in 4.48 h"),
+    ],
+)
+def test_a_refusal_names_the_remedy(problem, case, horizon, skip, advice):
+    with pytest.raises(UnattainableError, match=advice):
+        attainable_plan(*problem(case, horizon), skip=skip)
+
+
+def test_best_effort_comes_close_without_waiting_for_ever(problem):
+    planner = Planner(*problem(STARVED))
+    closest, effort = planner.fastest(), planner.best_effort()
+    assert not effort.meets_limits
+    assert -STARVED.room(hours(effort)).min() < 1.06 * closest.excess
+    assert effort.total < 12 * 3600
