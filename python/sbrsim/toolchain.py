@@ -37,10 +37,10 @@ def library_suffix(platform: str = HOST) -> str:
     return _SUFFIXES.get(platform.partition("-")[2], ".so")
 
 
-def _system_compiler() -> list[str] | None:
+def _system_compiler(platform: str) -> list[str] | None:
     """The compiler that CC names, or else the first usual one on the PATH."""
     for command in (shlex.split(os.environ.get("CC", "")), ["cc"], ["gcc"], ["clang"]):
-        if command and shutil.which(command[0]):
+        if platform == HOST and command and shutil.which(command[0]):
             return command
     return None
 
@@ -78,27 +78,26 @@ def compile_library(
     platform = platform or HOST
     if platform not in (HOST, *PLATFORMS):
         raise InputError(f"'{platform}' is not a known platform. {suggest(platform, PLATFORMS)}")
-    # Zig also stands in for a system compiler that is there but cannot work, for want of headers.
-    candidates = (_system_compiler() if platform == HOST else None, _zig(platform))
     built = "library" + library_suffix(platform)
+    options = [*_FLAGS, *(() if platform.endswith("windows") else ("-fPIC",)), "-o", built]
     arguments = [
-        *_FLAGS,
-        *(() if platform.endswith("windows") else ("-fPIC",)),
         *(f"-I{folder.absolute()}" for folder in include_dirs),
         *(f"-D{define}" for define in defines),
         *(str(source.absolute()) for source in sources),
-        *("-o", built, "-lm"),
     ]
-    complaints = []
-    for compiler in filter(None, candidates):
-        # Linkers leave import libraries and debug files beside what they make.
-        with tempfile.TemporaryDirectory(prefix="sbrsim-cc-") as folder:
-            finished = _run([*compiler, *arguments], folder)
+    # Linkers leave import libraries and debug files beside what they make.
+    with tempfile.TemporaryDirectory(prefix="sbrsim-cc-") as folder:
+        Path(folder, "trial.c").write_text("#include <math.h>\n#include <stdio.h>\n")
+        for compiler in filter(None, (_system_compiler(platform), _zig(platform))):
+            finished = _run([*compiler, *options, *arguments, "-lm"], folder)
             if finished.returncode == 0:
                 out.parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(Path(folder, built), out)
                 return
-            complaints.append("\n".join(finished.stdout.strip().splitlines()[:30]))
-    if not complaints:
-        raise InputError(f"There is no C compiler for {platform}. Run `pip install ziglang`.")
-    raise InputError(f"The C compiler could not build {out.name} for {platform}:\n{complaints[0]}")
+            # A system's compiler may be there and not work at all, for want of headers.
+            if _run([*compiler, *options, "trial.c", "-lm"], folder).returncode == 0:
+                words = "\n".join(finished.stdout.strip().splitlines()[:30])
+                raise InputError(f"Cannot compile {out.name} for {platform}:\n{words}")
+    raise InputError(
+        f"There is no C compiler that works for {platform}. Run `pip install ziglang`."
+    )

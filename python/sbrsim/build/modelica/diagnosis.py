@@ -21,6 +21,8 @@ _BEYOND_RUMOCA = (
     ("derivative expression", r"\bder\s*\([^()]*[-+/^(]", "`der` of this kind of expression"),
     ("derivative target", r"\bder\b", "`der` of an input or a parameter"),
     ("function statement", r"\bwhile\b", "`while` loops"),
+    ("function loop", r"\bbreak\b", "`break`"),
+    ("function return", r"\breturn\b", "`return` inside a loop"),
     ("model algorithm", r"\balgorithm\b", "`algorithm` sections outside functions"),
     ("comprehension", r"[({][^;]*\bfor\b", "this use of `for` inside an expression"),
     ("(?i)delay", r"\bdelay\s*\(", "`delay`"),

@@ -289,7 +289,7 @@ class Evaluator:
                     0 if s == _WHOLE else self._size(self.value(s, scope)) for s in local.sizes
                 ]
                 names[local.name] = arrays.fill(ca.SX(0), sizes)
-        names["return"] = names["break"] = ca.SX(0)  # keywords, so no variable has these names
+        names["return"] = ca.SX(0)  # whether it has; no variable can have this name
         self._execute(function.body, scope, ca.SX(1))
         return [names[local.name] for local in function.outputs]
 
@@ -297,7 +297,7 @@ class Evaluator:
         """Runs every branch. An assignment takes effect on condition that it is `reached`."""
         names = scope.names
         for statement in body:
-            live = _both(reached, ca.logic_not(ca.logic_or(names["return"], names["break"])))
+            live = _both(reached, ca.logic_not(names["return"]))
             if live.is_zero():
                 return
             here = replace(scope, active=_both(scope.active, live))
@@ -315,13 +315,12 @@ class Evaluator:
                     self._execute(then, scope, _both(live, condition))
                     self._execute(otherwise, scope, _both(live, ca.logic_not(condition)))
                 case syntax.For(index, over, inner):
-                    hidden = {name: names[name] for name in (index, "break") if name in names}
+                    hidden = {index: names[index]} if index in names else {}
                     for names[index] in self.value(over, here):
                         self._execute(inner, scope, live)
                     names |= hidden
-                case syntax.Jump(is_return):
-                    flag = "return" if is_return else "break"
-                    names[flag] = ca.logic_or(names[flag], live)
+                case syntax.Return():
+                    names["return"] = ca.logic_or(names["return"], live)
                 case syntax.Assert():
                     self.check(statement, here)
 

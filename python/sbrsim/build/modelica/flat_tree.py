@@ -225,8 +225,8 @@ class _Reader:
                 call = syntax.Call(body["comp"]["name"], self.expressions(body["args"]))
                 targets = tuple(self.target(out) if out else None for out in body["outputs"])
                 return (syntax.Assign(targets, call),)
-            case "Return" | "Break":
-                return (syntax.Jump(is_return=kind == "Return"),)
+            case "Return":
+                return (syntax.Return(),)
             case "Assert":
                 return (self.assertion(body),)
             case "If":

@@ -37,8 +37,12 @@ def flatten(source: Source) -> FlatModel:
 def _flatten(source: Source, edit: Callable[[str], str]) -> tuple[FlatModel, Staged, list[Path]]:
     """Tries until it is known which components are redeclared, as the rewording depends on that."""
     redeclared: set[str] = set()
+
+    def reword(text: str) -> str:
+        return reworded(edit(text), redeclared)
+
     while True:
-        staged = stage(source, lambda text: reworded(edit(text), redeclared))
+        staged = stage(source, reword)
         try:
             model, used = flat_tree.read(source.model, staged)
         except flat_tree.Refusal as refusal:

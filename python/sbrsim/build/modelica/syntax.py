@@ -74,8 +74,8 @@ class For:
 
 
 @dataclass(frozen=True)
-class Jump:
-    is_return: bool  # or else break
+class Return:
+    pass
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Assert:
     place: str
 
 
-Statement = Assign | If | For | Jump | Assert
+Statement = Assign | If | For | Return | Assert
 
 
 @dataclass(frozen=True)
