@@ -52,7 +52,8 @@ class Band(Controller):
             self._full_since = min(self._full_since, t)
             self.Q_in = 0.0
             # An analyser's sample from before the last dose says nothing of the full tank.
-            self.done = S <= self._target and not sample_time < self._full_since
+            stale = "S" in self.context.analysed and sample_time < self._full_since
+            self.done = S <= self._target and not stale
             return
         self._feeding = S <= self._low or (self._feeding and S < self._high)
         self.Q_in = self.context.pump if self._feeding else 0.0

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sbrsim.control.base import Context
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     Array = NDArray[np.float64]
 
 SIGNALS = ("S", "X", "O", "V")
-AMPLE_OXYGEN = 8e-3  # kg/m3
+AMPLE_OXYGEN = 1.0  # kg/m3: so much that it limits nothing
 SEARCHED = (1e-7, 1e3)  # kg/m3: the range of S in which a peak is looked for
 
 
@@ -55,7 +54,7 @@ def require_signals(model: OdeModel) -> None:
 class Kinetics:
     """A plant's rates as functions of S, with ample oxygen and the start-up over.
 
-    They are read off the model's derivatives in a closed, unaerated tank, so any rate law will do.
+    They are what the biomass adds to the model's derivatives, so any rate law will do.
     """
 
     def __init__(self, model: OdeModel) -> None:
@@ -83,10 +82,12 @@ class Kinetics:
         u = casadi.vertcat(*(aeration if name == "aeration" else 0 for name in model.inputs))
         change = signals(state)[1] @ model.rhs(0, state, u, p)
         self._change = casadi.Function("change", [wanted, aeration], [change])
+        self._peaks: dict[str, float] = {}
 
     def at(self, S: "ArrayLike") -> Rates:
-        X = self.start["X"]
-        dS, dX, dO, _ = self._derivatives(S, X, AMPLE_OXYGEN, self.start["V"], aeration=0.0) / X
+        X, V = self.start["X"], self.start["V"]
+        alive, sterile = (self._derivatives(S, x, AMPLE_OXYGEN, V, aeration=0) for x in (X, 0))
+        dS, dX, dO, _ = (alive - sterile) / X
         return Rates(-dS, dX, -dO)
 
     def transfer(self, O: float, V: "ArrayLike") -> "Array":
@@ -100,15 +101,21 @@ class Kinetics:
 
         points = np.array(np.broadcast_arrays(*signals), dtype=float)
         change: Array = self._change(points.reshape(len(SIGNALS), -1), aeration).full()
-        return change.reshape(points.shape)
+        # A law such as Luong's has no value past the concentration that stops all growth.
+        return np.nan_to_num(change).reshape(points.shape)
 
-    @cached_property
+    @property
     def S_star(self) -> float:
         """Where removal is fastest: infinity if the substrate does not inhibit."""
         return self.peak("removal")
 
     def peak(self, rate: str) -> float:
         """The S at which one of the `Rates` is greatest, or infinity if it never falls again."""
+        if rate not in self._peaks:
+            self._peaks[rate] = self._find_peak(rate)
+        return self._peaks[rate]
+
+    def _find_peak(self, rate: str) -> float:
         import numpy as np
 
         S = np.geomspace(*SEARCHED, 201)
@@ -117,8 +124,11 @@ class Kinetics:
             raise InputError(
                 f"The model's {rate} rate is nowhere above zero. Check its kinetic parameters"
             )
-        if values[-1] >= values.max() * (1 - 1e-9):
+        # The first peak: some laws turn up again, far beyond the range that they are meant for.
+        falls = np.flatnonzero(values < np.maximum.accumulate(values) * (1 - 1e-6))
+        if not falls.size:
             return math.inf
+        S, values = S[: falls[0] + 1], values[: falls[0] + 1]
         for _ in range(5):
             best = int(values.argmax())
             S = np.geomspace(S[max(best - 1, 0)], S[min(best + 1, len(S) - 1)], 41)
