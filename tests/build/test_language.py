@@ -27,14 +27,12 @@ function f
 protected
   Real w[2];
 algorithm
-  z := -1; y := 0;
+  z := sign(x); y := 0;
   for i in 1:size(v, 1) loop
     if v[i] < x then y := y + v[i]; end if;
   end for;
-  w[2] := scale;
-  y := y*w[2];
-  if x < 0 then return; end if;
-  z := 1;
+  w[1] := 1; w[2] := scale;
+  y := y*product(w);
 end f;
 """
 
@@ -73,6 +71,11 @@ OUTPUTS = {
         f"{FUNCTION} output Real a, b, c, d; equation (a, b) = f(time, {{1, 2, 1}}); "
         "(c, d) = f(-time, scale=3, v={-2, -3});",
         [4, 1, -15, -1],
+    ),
+    "early return": (
+        "function f input Real x; output Real y; algorithm if x > 1 then y := 2; return; end if; "
+        "y := 3; end f; output Real y[2] = f({time, -time});",
+        [2, 3],
     ),
     "record": (
         "record R parameter Real a = 1, b = 2; end R; parameter R r(a=3); output Real y = r.a*r.b;",
@@ -145,7 +148,7 @@ def test_construct(tmp_path, case):
             False,
         ),
         (
-            "output Real y; Real z; equation if b > 0 then y = a; z = y; else z = 7; y = z; end if;",
+            "output Real y; Real z; equation if b > 0 then y=a; z=y; else z=7; y=z; end if;",
             False,
         ),
         ("model C Real z = 1; end C; C c if b > 0; output Real y = a;", False),

@@ -22,7 +22,7 @@ _BEYOND_RUMOCA = (
     ("derivative target", r"\bder\b", "`der` of an input or a parameter"),
     ("function statement", r"\bwhile\b", "`while` loops"),
     ("function loop", r"\bbreak\b", "`break`"),
-    ("function return", r"\breturn\b", "`return` inside a loop"),
+    ("function return", r"\breturn\b", "`return` in this place"),
     ("model algorithm", r"\balgorithm\b", "`algorithm` sections outside functions"),
     ("comprehension", r"[({][^;]*\bfor\b", "this use of `for` inside an expression"),
     ("(?i)delay", r"\bdelay\s*\(", "`delay`"),
