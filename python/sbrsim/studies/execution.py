@@ -5,7 +5,7 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -77,14 +77,12 @@ def completed(
         if not (restart or (disposable and error.disposable)):
             raise
         is_new = True
-    with ExitStack() as cleanup:
-        with pool:
-            if is_new:
-                refuse_unusable(study, pool)  # before any earlier runs are discarded
-            runs = cleanup.enter_context(
-                store.open_store(folder, identity, study.size, afresh=is_new, disposable=disposable)
-            )
-            _run_missing(study, runs, pool, folder)
+    if is_new:
+        refuse_unusable(study, pool)  # before any earlier runs are discarded
+    with store.open_store(
+        folder, identity, study.size, afresh=is_new, disposable=disposable
+    ) as runs:
+        _run_missing(study, runs, pool, folder)
         yield runs
 
 

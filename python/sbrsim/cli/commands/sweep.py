@@ -59,6 +59,7 @@ def command(
     )
     folder = out or default_folder("sweep", source)
     if row is None:
-        run(sweep, folder, pool, restart=restart).show()
+        with pool:
+            run(sweep, folder, pool, restart=restart).show()
     else:
         show_row(sweep.study, row, folder)

@@ -52,15 +52,28 @@ class ComparisonReport:
             "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
             for row in rows
         ]
-        return [self._key(), *aligned, "", *map(self._verdict, self.ranking())]
+        verdicts = [f"{label}: {self._verdict(label)}" for label in self.ranking()]
+        return [self._key(), *aligned, "", *verdicts]
 
     def page(self) -> Page:
         loads = self._comparison.loads
-        over = f" over {len(loads)} values of {loads.key}" if loads else ""
-        page = Page("Controllers compared", f"{len(self.ranking())}{over}, in: {self._study.name}")
-        for label in self.ranking():
-            page.verdict(self._verdict(label), all(map(_holds, self._runs[label])))
+        over = f", with {loads.key} from {self._loads[0]} to {self._loads[-1]}" if loads else ""
+        page = Page("Controllers compared", f"In the scenario “{self._study.name}”{over}")
+        holding = [label for label in self.ranking() if all(map(_holds, self._runs[label]))]
+        safely = " safely" * self._has("time_above_safe_h")
+        page.verdict(
+            f"Meeting the target{safely} in every run: {', '.join(holding) or 'none of them'}.",
+            None if holding or not self._has("target_met") else False,
+        )
         page.warnings(self.warnings)
+        kinds = {each.label: each.kind for each in self._study.contenders}
+        page.table(
+            ("Controller", "Result", "What it is"),
+            [
+                (label, self._verdict(label), (kinds[label].__doc__ or "").partition("\n")[0])
+                for label in self.ranking()
+            ],
+        )
         page.heading("Time to the target")
         header, *rows = self._overview()
         page.table(header, rows)
@@ -108,10 +121,10 @@ class ComparisonReport:
         runs = self._runs[label]
         met = [bool(run.figures.get("target_met")) for run in runs]
         if all(run.status == "ok" and run.figures["target_met"] is None for run in runs):
-            return f"{label} ran, but the plant gives no substrate to judge the target by."
+            return "Ran, but the plant gives no substrate to judge the target by."
         if not any(met):
-            return f"{label} never meets the target."
-        text = f"{label} meets the target {self._where(met)}"
+            return "Never meets the target."
+        text = f"Meets the target {self._where(met)}"
         ratios = [run.figures["time_over_optimum"] for run, ok in zip(runs, met, strict=True) if ok]
         if all(ratios):
             span = dict.fromkeys(f"{pick(ratios):.2f}" for pick in (min, max))
@@ -169,7 +182,7 @@ class ComparisonReport:
         if name in _PAPERS:
             panel.yaxis.set_major_formatter(PercentFormatter(1))
             panel.set_ylim(-0.03, 1.05 * max(1, np.nanmax(values)))
-        else:
+        elif name != "starvation_time_h":  # a few seconds of it mean nothing
             drawing.fit_scale(panel, "y", values)
         if name == "S_peak_mg_L":
             safe = self._comparison.safe_S_mg_L

@@ -102,8 +102,8 @@ def heat_maps(study: Study, title: str, cells: Array, missed: Array | None) -> F
         _ticks(panel.yaxis, up)
         if len(across) <= 9 and len(up) <= 12:
             for (x, y), value in np.ndenumerate(cells[..., n]):
-                mark = "×" if missed is not None and missed[x, y, n] else ""
-                text = f"{float(f'{value:.3g}'):g}{mark}" if np.isfinite(value) else mark
+                mark = "✗" if missed is not None and missed[x, y, n] else ""
+                text = f"{float(f'{value:.3g}'):g} {mark}".strip() if np.isfinite(value) else mark
                 color = "white" if np.isfinite(value) and scale(value) < 0.6 else "black"
                 panel.text(x, y, text, ha="center", va="center", fontsize=8, color=color)
         elif missed is not None:
@@ -138,10 +138,8 @@ def effects(study: Study, found: Mapping[str, Sequence[Sequence[Effect]]]) -> Fi
             panel.barh(
                 [keys.index(effect.key) + 0.8 * ((n + 0.5) / count - 0.5) for effect in shown],
                 [effect.share for effect in shown],
-                xerr=[effect.margin for effect in shown],
                 height=0.8 / count,
                 color=drawing.line_style(n)["color"],
-                error_kw={"elinewidth": 0.7},
             )
         texts = [drawing.label(key.removeprefix("plant.parameters."), 30) for key in keys]
         panel.set_yticks(range(len(keys)), texts)

@@ -1,7 +1,7 @@
 """A sweep's report, and the few lines that the command prints."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,14 @@ from sbrsim.report.page import Page
 from sbrsim.studies.drawing import title
 from sbrsim.studies.sweep import plots
 from sbrsim.studies.sweep.definition import Sweep
-from sbrsim.studies.sweep.statistics import FEWEST_SAMPLES, Array, effects, interval, percentiles
+from sbrsim.studies.sweep.statistics import (
+    FEWEST_SAMPLES,
+    Array,
+    classes,
+    effects,
+    interval,
+    percentiles,
+)
 from sbrsim.studies.table import Table
 
 MOST_ROWS = 200
@@ -28,11 +35,14 @@ class SweepReport:
         self._sweep, self._study, self._table = sweep, sweep.study, table
         self.warnings = table.troubles()
         names = sweep.figures or _USUAL
-        arrays = table.arrays([*names, "target_met", "time_above_safe_h", "alarms"])
+        arrays = table.arrays(
+            [*names, "target_met", "reaction_time_h", "time_above_safe_h", "alarms"]
+        )
         drawable = [name for name in names if np.isfinite(arrays[name]).any()]
         self._figures = {name: arrays[name] for name in drawable[: len(sweep.figures) or 2]}
         self._met = (arrays["target_met"] == 1).astype(float)
         self._unsafe, self._alarms = arrays["time_above_safe_h"], arrays["alarms"]
+        self._reaction = arrays["reaction_time_h"]
         self.warnings += [
             f"figures: the table has no column '{name}'. {suggest(name, table.figures)}"
             for name in sweep.figures
@@ -54,9 +64,8 @@ class SweepReport:
         study = self._study
         page = Page(study.name, self._extent())
         for n, line in enumerate(self.lines()):
-            page.verdict(
-                line, bool(self._met[..., n].all() and not (self._unsafe[..., n] > 0).any())
-            )
+            holds = (self._met[..., n] == 1) & ~(self._unsafe[..., n] > 0)
+            page.verdict(line, True if holds.all() else None if holds.mean() >= 0.5 else False)
         page.warnings(self.warnings)
         if self._figures:
             self._add_plots(page)
@@ -108,12 +117,12 @@ class SweepReport:
             )
         elif study.axes:
             self._add_heat_maps(page)
-        if study.sampled:
+        elif study.sampled:
             page.heading("Distributions")
             page.figure(
                 plots.distributions(study, self._figures),
                 "A curve that ends below 100 % has runs without that figure: they missed the "
-                "target or did not finish." + " All grid points are pooled." * bool(study.axes),
+                "target or did not finish.",
             )
 
     def _add_heat_maps(self, page: Page) -> None:
@@ -147,7 +156,9 @@ class SweepReport:
             return [
                 study.contenders[contender].label,
                 *(axis.cell(n) for axis, n in zip(study.axes, grid, strict=True)),
-                self._probability(self._met[at]).replace("95 % interval ", ""),
+                self._probability(self._met[at])
+                .replace("95 % interval ", "")
+                .replace(" ", "\u00a0"),
                 *(int((array[at] > 0).sum()) for array in counts.values()),
                 *(
                     f"{middle:.4g} ({low:.4g} to {high:.4g})" if np.isfinite(middle) else None
@@ -166,34 +177,47 @@ class SweepReport:
             * (study.size > MOST_ROWS * study.samples)
         )
 
+    def _outputs_to_explain(self) -> dict[str, Array]:
+        outputs = dict(self._figures)
+        if "time_to_target_h" in outputs:  # dropping the misses would hide what causes them
+            times, ended = outputs["time_to_target_h"], self._reaction
+            missed = np.isnan(times) & np.isfinite(ended)
+            outputs["time_to_target_h"] = np.where(missed, np.nanmax(ended), times)
+        # A handful of misses, or of hits, says nothing about their cause.
+        others = tuple(range(self._met.ndim - 1))
+        rarer = np.minimum(self._met.sum(others), (1 - self._met).sum(others))
+        return outputs | {"target_met": np.where(rarer >= 5, self._met, np.nan)}
+
     def _add_effects(self, page: Page) -> None:
         study = self._study
         if len(study.inputs) < 2 and not study.sampled:
             return
-        outputs: Mapping[str, Array] = {**self._figures, "target_met": self._met}
         found = {
             name: [effects(each, study.sampled, study.axes) for each in np.moveaxis(values, -1, 0)]
-            for name, values in outputs.items()
+            for name, values in self._outputs_to_explain().items()
         }
         found = {name: lists for name, lists in found.items() if any(lists)}
         page.heading("The inputs that matter most")
-        if study.sampled and study.samples < FEWEST_SAMPLES:
+        estimated = study.samples >= FEWEST_SAMPLES
+        if study.sampled and not estimated:
             page.text(f"Ranking the sampled inputs takes at least {FEWEST_SAMPLES} samples.")
         elif not found:
             page.text("None of the inputs changed these figures.")
         if found:
+            chance = _percent(2 * (classes(study.samples) - 1) / study.samples)
             page.figure(
                 plots.effects(study, found),
                 "The share of a figure's variance that each input explains by itself (first-order "
-                "Sobol' index), over the runs that have the figure. What is left comes from inputs "
-                "acting together, and from noise."
-                + " Sampled inputs are estimated by SALib's RBD-FAST, with 95 % intervals."
-                * bool(study.sampled),
+                "Sobol' index). The rest comes from inputs acting together, and from noise. A run "
+                "that missed the target counts with the longest reaction time of the study."
+                + f" For sampled inputs it is SALib's estimate: under {chance} % may be chance."
+                * estimated,
             )
-        if study.sampled and self._figures:
-            ranks = {key: rank for rank, key in enumerate(plots.ranking(found))}
-            foremost = sorted(study.sampled, key=lambda each: ranks.get(each.key, len(ranks)))
+        ranks = {key: rank for rank, key in enumerate(plots.ranking(found))}
+        physical = [each for each in study.sampled if not each.key.endswith(".seed")]
+        if physical and self._figures:
+            foremost = sorted(physical, key=lambda each: ranks.get(each.key, len(ranks)))
             page.figure(
                 plots.scatter(study, self._figures, foremost[:3]),
-                "The runs against the sampled inputs" + " that rank highest" * bool(ranks) + ".",
+                "The runs against the sampled inputs" + " that rank highest" * estimated + ".",
             )

@@ -12,13 +12,11 @@ from sbrsim.studies.inputs import Input
 Array = NDArray[np.float64]
 
 FEWEST_SAMPLES = 64
-MOST_SAMPLES = 8192  # more would slow the bootstrap, and change no ranking
 
 
 class Effect(NamedTuple):
     key: str
     share: float  # of the variance, by this input alone: the first-order Sobol' index
-    margin: float  # half of its 95 % interval; 0 where the share is exact
 
 
 def interval(hits: int, trials: int) -> tuple[float, float]:
@@ -56,30 +54,30 @@ def effects(values: Array, sampled: Sequence[Input], axes: Sequence[Input]) -> l
         return min(1.0, float(np.nanvar(means) / known.var()))
 
     # A full grid gives its indices exactly; those of sampled inputs must be estimated.
-    found = [Effect(axis.key, share_of(means_along(n)), 0.0) for n, axis in enumerate(axes, 1)]
+    found = [Effect(axis.key, share_of(means_along(n))) for n, axis in enumerate(axes, 1)]
     means = means_along(0)
-    found += _estimate(means[:MOST_SAMPLES], sampled, share_of(means))
+    found += _estimate(means, sampled, share_of(means))
     return sorted(found, key=lambda effect: -effect.share)
 
 
-def _estimate(means: Array, sampled: Sequence[Input], scale: float) -> list[Effect]:
-    """By RBD-FAST, which needs no runs beyond those made."""
-    usable = np.isfinite(means)
-    if usable.sum() < FEWEST_SAMPLES:
-        return []
-    if scale < 1e-12:
-        return [Effect(each.key, 0.0, 0.0) for each in sampled]
-    from SALib.analyze import rbd_fast
+def classes(samples: int) -> int:
+    """Into how many equal classes the samples are cut. Sobol' points balance a power of two."""
+    return 8 if samples < 256 else 16 if samples < 4096 else 32
 
-    points = np.column_stack([each.numbers[: len(means)] for each in sampled])[usable]
-    problem = {"num_vars": len(sampled), "names": [each.key for each in sampled]}
-    harmonics = min(10, int(usable.sum()) // 16)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a resample of a rare miss may hold none
-        result = rbd_fast.analyze(
-            problem, points, means[usable], M=harmonics, num_resamples=30, seed=1
-        )
+
+def _estimate(means: Array, sampled: Sequence[Input], scale: float) -> list[Effect]:
+    """From the means of classes along each input, which needs no runs beyond those made.
+
+    RBD-FAST needs none either, but the regular pattern of Sobol' points misleads it.
+    """
+    usable = np.isfinite(means)
+    count = int(usable.sum())
+    if count < FEWEST_SAMPLES:
+        return []
+    from SALib.analyze.delta import sobol_first
+
+    edges = np.linspace(0, count, classes(count) + 1)
     return [
-        Effect(each.key, scale * float(np.clip(share, 0, 1)), scale * float(np.fmin(margin, 1)))
-        for each, share, margin in zip(sampled, result["S1"], result["S1_conf"], strict=True)
+        Effect(each.key, scale * sobol_first(means[usable], np.array(each.numbers)[usable], edges))
+        for each in sampled
     ]

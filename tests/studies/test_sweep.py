@@ -1,0 +1,175 @@
+import shutil
+
+import numpy as np
+import pytest
+
+import sbrsim
+from sbrsim.errors import InputError
+from sbrsim.plants import fmu_files
+from sbrsim.scenario import load
+from sbrsim.studies.execution import show_row
+from sbrsim.studies.parcel import pack
+from sbrsim.studies.pool import Pool
+from sbrsim.studies.store import Record
+from sbrsim.studies.sweep.definition import define
+from sbrsim.studies.sweep.report import SweepReport
+from sbrsim.studies.sweep.run import run
+from sbrsim.studies.table import Table
+from support.studies import QUICK, table_in
+
+KI = "plant.parameters.Ki={distribution=loguniform, low=2 mg/L, high=9 mg/L}"
+MOODY = """
+import os
+import sbrsim
+
+class Moody(sbrsim.Controller):
+    class Settings(sbrsim.Settings):
+        mood: str = "fine"
+
+    def step(self, t):
+        if self.settings.mood == "crash":
+            os.abort()
+        self.done = 1 / (self.settings.mood != "raise")
+"""
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "quick.toml").write_text(QUICK)
+    (tmp_path / "moody.py").write_text(MOODY)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with Pool(workers=1) as shared:
+        yield shared
+
+
+def test_rows_are_the_same_on_any_number_of_workers_and_as_plain_scenarios(tmp_path, pool):
+    noisy = ["probe.noise=0.01 mg/L", "cycle.max_reaction=2 h"]
+    sweep = define("quick.toml", vary=[KI], controllers=["ftc, edtoc"], changes=noisy, samples=6)
+    run(sweep, tmp_path / "one", pool)
+    with Pool(workers=3) as three:
+        run(sweep, tmp_path / "three", three)
+    assert (tmp_path / "one/table.csv").read_bytes() == (tmp_path / "three/table.csv").read_bytes()
+
+    show_row(sweep.study, 8, tmp_path / "one")
+    row = table_in(tmp_path / "one")[7]
+    scenario = load(tmp_path / "one/row-8.toml")
+    assert scenario.plant.parameters["Ki"] == f"{row['plant.parameters.Ki [mg/L]']} mg/L"
+    (cycle,) = sbrsim.simulate(scenario).cycles
+    for name in ("reaction_time_h", "S_peak_mg_L", "S_end_mg_L", "pump_switches"):
+        assert float(row[name]) == pytest.approx(cycle[name], rel=1e-11)
+
+
+def test_bad_runs_are_marked_rows_and_a_changed_study_is_refused(tmp_path, pool):
+    def sweep(moods="fine, crash, raise, =<b>$x^$", **options):
+        vary = [f"controller.mood={moods}"]
+        return define("quick.toml", vary=vary, controllers=["moody.py:Moody"], **options)
+
+    out = tmp_path / "out"
+    outputs = run(sweep(), out, pool)
+    rows = table_in(out)
+    assert [row["status"] for row in rows] == ["ok", "crashed", "failed", "ok"]
+    assert "ZeroDivisionError" in rows[2]["message"]
+    assert "studies" not in rows[2]["message"].replace(str(tmp_path), "")
+    assert len(outputs.warnings) == 2
+    assert rows[3]["controller.mood"] == "'=<b>$x^$"
+    assert "<b>$x" not in (out / "report.html").read_text(encoding="utf-8")
+
+    kept = {file: file.read_bytes() for file in out.iterdir()}
+    with pytest.raises(InputError, match="varied keys"):
+        run(sweep("fine"), out, pool)
+    with pytest.raises(InputError, match="What differs: the scenario"):
+        run(sweep(changes=["influent.S=101 mg/L"]), out, pool)
+    with pytest.raises(InputError, match="not a parameter"):
+        run(sweep(changes=["plant.parameters.nope=1"]), out, pool, restart=True)
+    (tmp_path / "moody.py").write_text(MOODY + "# edited\n")
+    with pytest.raises(InputError, match=r"What differs: the file moody\.py"):
+        run(sweep(), out, pool)
+    with pytest.raises(InputError, match="different study"):
+        show_row(sweep().study, 1, out)
+    assert {file: file.read_bytes() for file in out.iterdir()} == kept
+    run(sweep("fine"), out, pool, restart=True)
+    assert len(table_in(out)) == 1
+
+
+def test_a_changed_fmu_makes_another_study_and_a_moved_one_does_not(tmp_path):
+    def identity(name):
+        return define(
+            "quick.toml", vary=["probe.seed=1, 2"], changes=[f"plant.fmu={name}"]
+        ).study.identity()
+
+    whole, _, biology, _ = fmu_files(load("quick.toml"))
+    for folder, fmu in (("here", whole), ("moved", whole), ("changed", biology)):
+        (tmp_path / folder).mkdir()
+        shutil.copy(fmu, tmp_path / folder / "plant.fmu")
+    assert (
+        identity("here/plant.fmu") == identity("moved/plant.fmu") != identity("changed/plant.fmu")
+    )
+
+
+def test_a_parcel_needs_none_of_the_files_that_it_was_packed_from(tmp_path):
+    package = tmp_path / "Mine"
+    package.mkdir()
+    (package / "package.mo").write_text("package Mine end Mine;")
+    (package / "Tank.mo").write_text("within Mine; model Tank extends SBR.Plants.Toxic; end Tank;")
+    changes = {"plant.modelica": "Mine/Tank.mo", "controller.type": "moody.py:Moody"}
+    parcel = pack(load("quick.toml", changes), cached=[])
+    shutil.rmtree(package)
+    (tmp_path / "moody.py").unlink()
+    files = parcel.apply(lambda scenario, _: scenario.files(), None)
+    assert files["controller.file"].read_text() == MOODY
+    assert (files["plant.modelica"].parent / "package.mo").is_file()
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ("plant.parameters.Kii=2, 3 mg/L", "Did you mean 'Ki'"),
+        ("influent.S=350, 700", "unit is missing"),
+        ("influent.S=350 mg/L, 7 L", "wrong dimension"),
+        ("influent.S={distribution=normal, mean=100 mg/L, sd=60 mg/L}", "bound it with low"),
+    ],
+)
+def test_a_value_that_no_run_could_use_is_refused_before_any_run(tmp_path, pool, vary, words):
+    with pytest.raises(InputError, match=words):
+        run(define("quick.toml", vary=[vary]), tmp_path / "out", pool)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_combination_that_cannot_run_is_a_marked_row(tmp_path, pool):
+    vary = ["cycle.volume=4, 7 L", "plant.parameters.V0=3, 5 L"]
+    run(define("quick.toml", vary=vary), tmp_path / "out", pool)
+    assert [row["status"] for row in table_in(tmp_path / "out")] == ["ok", "invalid", "ok", "ok"]
+
+
+def test_someone_elses_table_is_not_overwritten(tmp_path, pool):
+    (tmp_path / "table.csv").write_text("mine")
+    with pytest.raises(InputError, match="not from a study"):
+        run(define("quick.toml", vary=["probe.seed=1, 2"]), tmp_path, pool)
+    assert (tmp_path / "table.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("grid", "heading"),
+    [
+        ([], "Distributions"),
+        (["probe.seed=1, 2"], "Against probe.seed"),
+        (["cycle.on_off=true, false", "probe.seed=1, 2, 3"], "Over cycle.on_off and probe.seed"),
+    ],
+)
+def test_the_report_gives_the_probability_of_made_up_runs(grid, heading):
+    sweep = define("quick.toml", vary=[*grid, KI], samples=64)
+    study = sweep.study
+    Ki = [study.sampled[0].numbers[study.place(n + 1)[0]] for n in range(study.size)]
+    limit = np.quantile(Ki, 0.75)
+    records = [
+        Record(n, "ok", {"target_met": bool(x < limit), "S_peak_mg_L": x}, "", 1.0)
+        for n, x in enumerate(Ki, 1)
+    ]
+    html = SweepReport(sweep, Table(study, records)).page().html().replace("\u00a0", " ")
+    assert f"<h2>{heading}</h2>" in html
+    assert "75 % (62.6 to 85 %)" in html  # 48 of 64
+    assert "first-order" in html
