@@ -70,12 +70,17 @@ SHEETS = {
         ["Date", "Time", "DO (mg/L)"], [m.date() for m in MOMENTS], [m.time() for m in MOMENTS], DO
     ),
     "durations": rows_of(["Time", "DO (mg/L)"], [timedelta(seconds=int(s)) for s in SECONDS], DO),
-    "numbers as text": rows_of(["t (s)", "DO (mg/L)"], SECONDS, [str(v).replace(".", ",") for v in DO]),
+    "numbers as text": rows_of(
+        ["t (s)", "DO (mg/L)"], SECONDS, [str(v).replace(".", ",") for v in DO]
+    ),
     "never split": [[line] for line in PLAIN.splitlines()],
-    "set off from the corner": [[], [None, "Run 3"], [], *rows_of(
-        [None, "t (s)", "DO (mg/L)"], [None] * len(DO), SECONDS, DO
-    )],
-}  # fmt: skip
+    "set off from the corner": [
+        [],
+        [None, "Run 3"],
+        [],
+        *rows_of([None, "t (s)", "DO (mg/L)"], [None] * len(DO), SECONDS, DO),
+    ],
+}
 
 
 @pytest.mark.parametrize("form", SHEETS)

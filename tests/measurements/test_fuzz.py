@@ -16,7 +16,8 @@ from support.logs import MOMENTS, TEXT_FORMS
 CASES = int(os.environ.get("SBRSIM_FUZZ", "300"))
 TOKENS = [
     *'",;\t\n\r:./-+ %()[]\0|', "1e999", "1e308", "nan", "-9999", "9" * 40, "٣", "²", "µ", "PM",
-    "99/99/9999", "24:60", "Time", "DO", "T (C)", "mg/L", "<table>", "<![x", "Feb 30", "\ufeff", "sep=",
+    "99/99/9999", "24:60", "Time", "DO", "T (C)", "mg/L", "<table>", "<![x", "Feb 30",
+    "\ufeff", "sep=",
 ]  # fmt: skip
 
 

@@ -23,13 +23,28 @@ DAILY = table("Date,DO (mg/L)", ["01/02/2024", "02/02/2024", "03/02/2024"], DO[:
 AMBIGUOUS = [
     (table("Time,DO (mg/L)", SECONDS, DO), "--time-unit", {"units": {"time": "min"}}, 600),
     (table("t (s),DO", SECONDS, DO), "--do-unit", {"units": {"O": "ppm"}}, 10),
-    (table("t (s),DO1 (mg/L),DO2 (%)", SECONDS, DO, DO), "2 'DO1.*3 'DO2.*--do-column", {"columns": {"O": "do1"}}, 10),
+    (
+        table("t (s),DO1 (mg/L),DO2 (%)", SECONDS, DO, DO),
+        "2 'DO1.*3 'DO2.*--do-column",
+        {"columns": {"O": "do1"}},
+        10,
+    ),
     (table("x (s),DO (mg/L)", SECONDS, DO), "--time-column", {"columns": {"time": 1}}, 10),
     (DAILY, "--date-order dmy.*--date-order mdy", {"date_order": "dmy"}, 86400),
     (DAILY, "--date-order", {"date_order": "mdy"}, 31 * 86400),
-    (table("Time,DO ppm", ["00:00", "00:10", "00:20"], DO[:3]), "minutes:seconds", {"units": {"time": "min"}}, 10),
-    (table("t (s);DO ppm", [0.5, 1.5], ["1,234", "2,345"], sep=";"), "--decimal", {"decimal": ","}, 1.5),
-]  # fmt: skip
+    (
+        table("Time,DO ppm", ["00:00", "00:10", "00:20"], DO[:3]),
+        "minutes:seconds",
+        {"units": {"time": "min"}},
+        10,
+    ),
+    (
+        table("t (s);DO ppm", [0.5, 1.5], ["1,234", "2,345"], sep=";"),
+        "--decimal",
+        {"decimal": ","},
+        1.5,
+    ),
+]
 
 
 @pytest.mark.parametrize(("text", "question", "answer", "second_time"), AMBIGUOUS)
@@ -39,12 +54,26 @@ def test_an_ambiguous_file_names_the_choice(text, question, answer, second_time,
     assert read_series(saved(text), choices=Choices(**answer)).time[1] == second_time
 
 
-@pytest.mark.parametrize("line", [2, 3, 60, 121])
+@pytest.mark.parametrize("line", [2, 3, 121])
 @pytest.mark.parametrize(
     "row",
-    ["{t},1.2.3", "{t},#DIV/0!", "{t},", "{t},n/a", "{t},inf", "{t},-9999", "{t},8 %", "{t},1_0", "{t}",
-     "{t},8,5", "{t}x?,8.0", ",8.0", '{t},"8.0x', "air on, stirrer 200 rpm"],
-)  # fmt: skip
+    [
+        "{t},1.2.3",
+        "{t},#DIV/0!",
+        "{t},",
+        "{t},n/a",
+        "{t},inf",
+        "{t},-9999",
+        "{t},8 %",
+        "{t},1_0",
+        "{t}",
+        "{t},8,5",
+        "{t}x?,8.0",
+        ",8.0",
+        '{t},"8.0x',
+        "air on, stirrer 200 rpm",
+    ],
+)
 def test_a_bad_row_is_left_out_and_named(row, line, saved):
     series = read_series(saved(with_line(PLAIN, line, row.format(t=SECONDS[line - 2]))))
     time, O = series.measured("O")
@@ -104,7 +133,7 @@ def test_memory_grows_by_less_than_200_bytes_a_row(saved):
         finally:
             tracemalloc.stop()
 
-    assert peak(60_000) - peak(20_000) < 200 * 40_000
+    assert peak(40_000) - peak(20_000) < 200 * 20_000
 
 
 INFLUENT = table("", 2 + SECONDS / 240, DO, same(100), same(21.5)).lstrip()

@@ -68,20 +68,39 @@ TEXT_FORMS = {
     **{heading: table(heading, SECONDS, DO) for heading in _HEADINGS},
     "semicolons and decimal commas": GERMAN,
     "tabs and decimal commas": table("t (min)\tDO (mg/L)", SECONDS / 60, DO, sep="\t", comma=True),
-    "quoted decimal commas": table("t (s),DO (mg/L)", SECONDS, [f'"{v}"'.replace(".", ",") for v in DO]),
+    "quoted decimal commas": table(
+        "t (s),DO (mg/L)", SECONDS, [f'"{v}"'.replace(".", ",") for v in DO]
+    ),
     "blanks": table("Time (h)   Dissolved Oxygen (mg/L)", SECONDS / 3600, DO, sep="   "),
-    "blanks and a timestamp": table("Timestamp DO (mg/L)", stamps("%m/%d/%Y %I:%M:%S %p"), DO, sep=" "),
+    "blanks and a timestamp": table(
+        "Timestamp DO (mg/L)", stamps("%m/%d/%Y %I:%M:%S %p"), DO, sep=" "
+    ),
     "ruled": table("Date Time DO\ny/m/d hh:mm:ss mg/L\n-----", stamps("%y/%m/%d %X"), DO, sep=" "),
     "bars": table("| t (s) | DO (mg/L) |\n|--|--|", same(""), SECONDS, DO, same(""), sep=" | "),
     "each line in quotes": "".join(f'"{line}"\n' for line in PLAIN.splitlines()),
     "empty rows": PLAIN.replace("\n", "\n,\n\n"),
-    "milliseconds in thousands": table("t (ms);DO (mg/L)", [f"{s * 1000:,}" for s in SECONDS], DO, sep=";"),
-    "dots for thousands": table("t (s);DO (mg/L)", [f"{s:,}".replace(",", ".") for s in SECONDS], DO, sep=";", comma=True),
+    "milliseconds in thousands": table(
+        "t (ms);DO (mg/L)", [f"{s * 1000:,}" for s in SECONDS], DO, sep=";"
+    ),
+    "dots for thousands": table(
+        "t (s);DO (mg/L)", [f"{s:,}".replace(",", ".") for s in SECONDS], DO, sep=";", comma=True
+    ),
     "date and time apart": table("Date;Time;DO ppm", stamps("%d/%m/%Y"), stamps("%X"), DO, sep=";"),
-    "dotted clock apart": table("Date;Time;DO ppm", stamps("%d.%m.%Y"), stamps("%H.%M.%S"), DO, sep=";"),
-    "AM and PM apart": table("Date,Time,,DO ppm", stamps("%x"), stamps("%I:%M:%S"), stamps("%p"), DO),
-    "date only as it changes": table("Date,Time,DO ppm", [d if i in (0, 30) else "" for i, d in enumerate(stamps("%F"))], stamps("%X"), DO),
-    "minutes and seconds": table("Time (mm:ss),DO ppm", [f"{s // 60:02}:{s % 60:02}" for s in SECONDS], DO),
+    "dotted clock apart": table(
+        "Date;Time;DO ppm", stamps("%d.%m.%Y"), stamps("%H.%M.%S"), DO, sep=";"
+    ),
+    "AM and PM apart": table(
+        "Date,Time,,DO ppm", stamps("%x"), stamps("%I:%M:%S"), stamps("%p"), DO
+    ),
+    "date only as it changes": table(
+        "Date,Time,DO ppm",
+        [d if i in (0, 30) else "" for i, d in enumerate(stamps("%F"))],
+        stamps("%X"),
+        DO,
+    ),
+    "minutes and seconds": table(
+        "Time (mm:ss),DO ppm", [f"{s // 60:02}:{s % 60:02}" for s in SECONDS], DO
+    ),
     "seconds dropped": table("Time,DO (mg/L)", stamps("%m/%d/%Y %H:%M"), DO),
     "day fractions": table("Day fraction,DO (mg/L)", np.mod(SERIALS, 1), DO),
     "bare day fractions": table("Time,DO (mg/L)", np.mod(SERIALS, 1), DO),
@@ -90,17 +109,33 @@ TEXT_FORMS = {
     "Unix milliseconds": table("timestamp,DO (mg/L)", [1000 * s for s in UNIX], DO),
     "newest first": table("Time,DO (mg/L)", stamps("%X")[::-1], DO[::-1]),
     "units in the cells": table("Time,DO", [f"{s} s" for s in SECONDS], [f"{v} mg/L" for v in DO]),
-    "a column of units": table("Time;Value;Unit;Value2;Unit2", stamps("%X"), DO, same("mg/l"), same(20.5), same("°C"), sep=";"),
+    "a column of units": table(
+        "Time;Value;Unit;Value2;Unit2",
+        stamps("%X"),
+        DO,
+        same("mg/l"),
+        same(20.5),
+        same("°C"),
+        sep=";",
+    ),
     "among other columns": table(
         "No,DO set point (mg/L),Fill time (s),DO (%),DO (mg/L),DO sat (mg/L),Time (s),Note",
-        range(len(DO)), same(2), DO[::-1] % 1, DO * 11, DO, same(9.1), SECONDS, same(""),
+        range(len(DO)),
+        same(2),
+        DO[::-1] % 1,
+        DO * 11,
+        DO,
+        same(9.1),
+        SECONDS,
+        same(""),
     ),
     "four rows of headings": table(
         '"TOA5","tank","CR300"\n"TIMESTAMP","RECORD","DO"\n"TS","RN","mg/L"\n"","","Smp"',
-        stamps('"%F %X"'), range(len(DO)), DO,
+        stamps('"%F %X"'),
+        range(len(DO)),
+        DO,
     ),
     "a merged heading": table("Time,Dissolved oxygen,\ns,%,mg/L", SECONDS, DO * 11, DO),
-    "HTML": "<html><table><tr><th>t (s)<th>DO (mg/L)" + "".join(
-        f"<tr><td>{s}</td><td>{v}</td></tr>" for s, v in zip(SECONDS, DO, strict=True)
-    ),
-}  # fmt: skip
+    "HTML": "<html><table><tr><th>t (s)<th>DO (mg/L)"
+    + "".join(f"<tr><td>{s}</td><td>{v}</td></tr>" for s, v in zip(SECONDS, DO, strict=True)),
+}

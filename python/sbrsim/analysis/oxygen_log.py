@@ -80,7 +80,7 @@ def read_oxygen_log(
         T = given_value("--temperature", temperature, "K", low=_LIQUID[0], high=_LIQUID[1])
     optional = () if temperature else (TEMPERATURE,)
     series = read_series(path, (OXYGEN,), optional, choices, any_scale=any_scale)
-    kept = np.flatnonzero(span.holds(series.time) * ~np.isnan(series.values["O"]))
+    kept = np.flatnonzero(span.holds(series.time) & ~np.isnan(series.values["O"]))
     if len(kept) < 4:
         raise InputError(
             f"{path} has {len(kept)} reading{'s' * (len(kept) != 1)} of DO"

@@ -94,7 +94,8 @@ def find_uptake(
     # The integral of the slope is the change of DO, so the total needs no derivative.
     supplied = transfer * step * np.cumsum(resting - (level[1:] + level[:-1]) / 2)
     consumed = np.concatenate([[0.0], supplied]) - (level - level[0])
-    if consumed.max() <= 5 * noise_level(O) or rate.max() <= 0:
+    lowest = float(despiked(O).min())
+    if (resting if transfer else O[0]) - lowest <= 4 * noise_level(O) or rate.max() <= 0:
         raise InputError(
             f"{log.series.path} shows no uptake below a baseline of {display(resting, 'kg/m3')}. "
             "Check --baseline, which is the DO of the aerated sludge without substrate."
@@ -107,7 +108,7 @@ def find_uptake(
             f"DO ends at {display(float(level[-1]), 'kg/m3')}, above the baseline. If that is the "
             "true baseline, more oxygen was consumed than is shown."
         )
-    if despiked(log.O).min() < 1e-3:
+    if lowest < 1e-3:
         warnings.append("DO falls below 1 mg/L, where the lack of oxygen may limit the uptake.")
     coefficient = None if substrate is None else _per_substrate(float(consumed.max()), substrate)
     return Uptake(

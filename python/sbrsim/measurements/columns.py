@@ -53,7 +53,10 @@ def candidates(layout: Layout, quantity: Quantity, taken: set[int]) -> list[Colu
     found = found or [
         column for column in free if is_named(f"{column.group} {column.name}", column)
     ]
-    return _one_for_each_probe(found) if quantity is OXYGEN else found
+    if quantity is OXYGEN:
+        return _one_for_each_probe(found)
+    own_name = re.compile(rf"{re.escape(quantity.signal)} ?($|[(\[])")
+    return [column for column in found if own_name.match(column.name)] or found
 
 
 def _one_for_each_probe(found: list[Column]) -> list[Column]:
@@ -61,6 +64,7 @@ def _one_for_each_probe(found: list[Column]) -> list[Column]:
     units = {column: vocabulary.oxygen_unit(column.label) for column in found}
     # "DO saturation (mg/L)" beside "DO (mg/L)" is the most that could dissolve.
     readings = [c for c in found if units[c] == PERCENT or "sat" not in plain(c.name)] or found
+    readings = [column for column in readings if "measured" in plain(column.name)] or readings
     numbers = {tuple(re.findall(r"(?<!\bo)(?<![-m])\d+", plain(c.name))) for c in readings}
     if len(numbers) > 1 or len({units[column] for column in readings}) < len(readings):
         return readings

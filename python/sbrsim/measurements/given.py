@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from sbrsim.errors import InputError
-from sbrsim.measurements.numbers import Floats
+from sbrsim.measurements.numbers import Flags, Floats
 from sbrsim.units import DISPLAY, UnitError, quantity, split_quantity
 
 
@@ -32,8 +32,8 @@ class Span:
     low: float = -math.inf
     high: float = math.inf
 
-    def holds(self, values: Floats) -> Floats:
-        return (self.low <= values) & (values <= self.high)  # type: ignore[return-value]
+    def holds(self, values: Floats) -> Flags:
+        return (self.low <= values) & (values <= self.high)
 
 
 def given_span(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+(]?) ?"

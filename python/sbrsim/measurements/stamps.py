@@ -32,7 +32,6 @@ _RESPELLINGS = [
         (r"(\d\d?) ?[h時时] ?(\d\d) ?(?:min|m|分|:) ?(\d\d) ?[s秒]?$", r"\1:\2:\3"),
         (r"(\d\d?) ?[h時时] ?(\d\d)分?$", r"\1:\2:00"),
         (r"(\d{4}):(?=\d\d:\d\d:\d\d)", r"\1 "),
-        (rf"({_HALF}) ?(\d[\d:.]+)$", r"\2 \1"),
     )
 ]
 _NUMERIC_DATE = re.compile(
@@ -52,9 +51,10 @@ def split_stamp(cell: str) -> tuple[str, float, int]:
     Two fields, as in 05:30, are counted as hours and minutes. Seconds are NaN for a bad clock.
     """
     if not cell.isascii():
-        cell = plain(cell)
+        cell = re.sub(rf"({_HALF}) ?(\d[\d:.]+)$", r"\2 \1", plain(cell))
     match = _CLOCK.search(cell)
-    if not match or match.end() < len(cell) or not cell[match.start() - 1].isspace():
+    # Respelling is slow, and the usual forms need none.
+    if not match or match.end() < len(cell) or cell[: match.start()][-1:] not in " T":
         cell = _respelled(cell.strip())
         match = _CLOCK.search(cell)
     if not match:
@@ -78,8 +78,6 @@ def split_stamp(cell: str) -> tuple[str, float, int]:
 
 
 def _respelled(cell: str) -> str:
-    if re.fullmatch(r"(?:\d{4}-\d\d-\d\dT)?[\d:.]+:\d\d(?:\.\d+)?(?:Z|[-+][\d:]+)?", cell):
-        return cell  # the usual forms, which a long log cannot afford to try every rule on
     for pattern, replacement in _RESPELLINGS:
         cell = pattern.sub(replacement, cell)
     return cell

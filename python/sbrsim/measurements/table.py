@@ -12,7 +12,14 @@ from sbrsim.errors import InputError
 from sbrsim.measurements.choices import Choices
 from sbrsim.measurements.delimited import Row
 from sbrsim.measurements.layout import Column, Layout
-from sbrsim.measurements.numbers import Floats, decimal_marks, is_gap, parse_numbers, unit_beside
+from sbrsim.measurements.numbers import (
+    Flags,
+    Floats,
+    decimal_marks,
+    is_gap,
+    parse_numbers,
+    unit_beside,
+)
 
 Lines = NDArray[np.int64]
 
@@ -88,7 +95,7 @@ class Block:
     headings: Sequence[Row] = ()
     """Where the row of headings comes again."""
 
-    def under_other_headings(self, column: Column) -> NDArray[np.bool_]:
+    def under_other_headings(self, column: Column) -> Flags:
         """The rows in which a column holds something else, as after a change of its unit."""
         changed = [
             False,

@@ -124,8 +124,8 @@ OXYGEN = Quantity(
         "溶解氧|溶氧|酸素|산소",
     ),
     _words(
-        r"temp\w*|phase|raw|set ?point|sp|slope|gain|charge|uptake|rate|demand|consum\w+|deficit"
-        r"|status|flag|quality|error|alarm|offset|solubility|m?v|volts?|[mn]a|hpa|torr|mbar"
+        r"temp\w*|phase|raw|set ?point|sp|slope|gain|charge|uptake|rate|demand|consum\w+|used"
+        r"|deficit|status|flag|quality|error|alarm|offset|solubility|m?v|volts?|[mn]a|hpa|torr|mbar"
     ),
     OXYGEN_MOLAR_MASS,
 )
@@ -159,5 +159,5 @@ def quantity_of(signal: str, unit: str, molar_mass: float | None = None) -> Quan
         if known.signal == signal:
             return known
     # A name must lead the heading, or S would be found in "time (s)".
-    names = rf"^(?:{re.escape(plain(signal))}{_OTHER_NAMES.get(signal, '')})(?! ?\w*\d| in\b)"
+    names = rf"^(?:{re.escape(plain(signal))}{_OTHER_NAMES.get(signal, '')})(?! ?\d| (?:in|out|waste)\b)"
     return Quantity(signal, unit, signal, _words(names), molar_mass=molar_mass)

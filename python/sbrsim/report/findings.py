@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ class Findings:
         from sbrsim.report.style import png
 
         folder = folder or default_folder(self.command, self.source)
-        claim(folder, self.command, self.files)
+        check_folder(folder, self.command, self.files)
         image = png(self.plot())
         page = Page(self.title, self.source.name)
         page.tiles(self.tiles)
@@ -80,6 +80,7 @@ class Findings:
             **{name: make() for name, make in self.files.items()},
         }
         try:
+            folder.mkdir(parents=True, exist_ok=True)
             for name, text in texts.items():
                 (folder / name).write_text(text, encoding="utf-8", errors="replace")
             (folder / f"{self.command}.png").write_bytes(image)
@@ -92,18 +93,15 @@ def default_folder(command: str, source: Path) -> Path:
     return Path("results") / f"{command}-{re.sub(r'[^0-9A-Za-z_.-]+', '_', source.stem)[:80]}"
 
 
-def claim(folder: Path, command: str, files: Sequence[str] | Mapping[str, object]) -> None:
-    """Make the folder, and refuse it if a file that is not ours would be overwritten."""
+def check_folder(folder: Path, command: str, files: Iterable[str]) -> None:
+    """Refuse a folder where a file that is not ours would be overwritten."""
     names = [*(f"{command}.{suffix}" for suffix in ("json", "html", "png")), *files]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         taken = [name for name in names if (folder / name).exists()]
-        if taken and not _is_ours(folder / names[0]):
-            raise InputError(
-                f"{folder / taken[0]} was not written by sbrsim. Choose another --out."
-            )
     except OSError as error:
         raise _unwritable(folder, error) from None
+    if taken and not _is_ours(folder / names[0]):
+        raise InputError(f"{folder / taken[0]} was not written by sbrsim. Choose another --out.")
 
 
 def _is_ours(summary: Path) -> bool:

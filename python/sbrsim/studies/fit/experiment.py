@@ -1,0 +1,218 @@
+"""A user's files as experiments: what was measured, and what was done to the tank."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from sbrsim.cosim.signals import PLANT_INPUTS, SUBSTRATES
+from sbrsim.cosim.surroundings import Profile
+from sbrsim.errors import InputError, suggest
+from sbrsim.measurements import Floats, Series, quantity_of, read_series
+from sbrsim.measurements.given import given_span
+from sbrsim.measurements.noise import block_means
+from sbrsim.measurements.stamps import DAY
+from sbrsim.plants import Assembly, conditions
+from sbrsim.plants.parameters import converted, refuse_unknown, settable
+from sbrsim.studies.fit.request import Request, items, pairs
+from sbrsim.units import UnitError, display, split_quantity
+
+MOST_EXPERIMENTS = 50
+_MOST_POINTS = 5000  # of one trace; a longer one is averaged in blocks
+_NOT_MEASURED = ("V", "O_probe", "kLa_actual", "Os_actual")
+_LOGGED_INPUTS = ("Q_in", "aeration")
+
+
+@dataclass(frozen=True)
+class Trace:
+    signal: str
+    time: Floats
+    values: Floats
+
+
+@dataclass
+class Experiment:
+    name: str
+    traces: list[Trace]
+    inputs: dict[str, Profile]
+    given: dict[str, float] = field(default_factory=dict)  # in the FMU's units
+
+    @property
+    def duration(self) -> float:
+        return max(float(trace.time[-1]) for trace in self.traces)
+
+
+@dataclass
+class Evidence:
+    experiments: list[Experiment] = field(default_factory=list)
+    paths: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_files(assembly: Assembly, request: Request) -> list[list[Series]]:
+    """The series of each experiment."""
+    if not 0 < len(request.files) <= MOST_EXPERIMENTS:
+        raise InputError(f"Give from 1 to {MOST_EXPERIMENTS} experiments.")
+    measurable = [name for name in assembly.outputs if name not in _NOT_MEASURED]
+    chosen = items(request.signals) or measurable
+    driving = [name for name in ("V", *_LOGGED_INPUTS) if assembly.has(name)]
+    named = {*request.choices.columns, *request.choices.units} - {"time", *driving}
+    for name in {*chosen, *named} - set(measurable):
+        raise InputError(f"The plant has no signal '{name}' to fit. {suggest(name, measurable)}")
+    units = PLANT_INPUTS | assembly.outputs
+    wanted = [
+        quantity_of(name, units[name], assembly.molar_masses.get(name))
+        for name in (*chosen, *driving)
+    ]
+    return [
+        [read_series(path, (), wanted, request.choices) for path in _paths(text)]
+        for text in request.files
+    ]
+
+
+def _paths(text: str) -> list[Path]:
+    parts = [Path(part.strip()) for part in text.split("+")]
+    return parts if parts[0].is_file() and not Path(text).is_file() else [Path(text)]
+
+
+def gather(
+    assembly: Assembly,
+    request: Request,
+    files: list[list[Series]],
+    start: Mapping[str, float],
+) -> Evidence:
+    """`start` holds the plant's signals at time zero."""
+    evidence = Evidence()
+    window = given_span("--window", request.window, "s")
+    zero = max(window.low, 0.0) if window.low > -np.inf else 0.0
+    influent = {
+        f"{name}_in": profile
+        for name, profile in conditions.influent(assembly).items()
+        if assembly.has(f"{name}_in")
+    }
+    for group, given in zip(files, _values_of_each(assembly, request), strict=True):
+        traces = []
+        for series, offset in zip(group, _offsets(group), strict=True):
+            evidence.paths.append(series.path)
+            evidence.notes += [f"{series.path}:", *(f"  {note}" for note in series.notes)]
+            evidence.warnings += [f"{series.path}: {warning}" for warning in series.warnings]
+            if {"O", "OUR"} <= series.values.keys():
+                evidence.warnings.append(
+                    f"{series.path} has both DO and uptake rate. If one was computed from the "
+                    "other, the intervals are too narrow: choose one with --signals."
+                )
+            for signal in series.values:
+                time, values = series.measured(signal)
+                if signal == "O" and series.is_relative:
+                    values = values * _saturation(series, start, evidence)
+                kept = (time + offset >= zero) & (time + offset <= window.high)
+                if kept.any():
+                    traces.append(Trace(signal, time[kept] + offset - zero, values[kept]))
+        name = "+".join(series.path.name for series in group)
+        logged = {t.signal: t for t in traces if t.signal in ("V", *_LOGGED_INPUTS)}
+        traces = [_shortened(trace) for trace in traces if trace.signal not in logged]
+        if not any(trace.time[-1] > 0 for trace in traces):
+            raise InputError(
+                f"{name} has no measurement after time zero. Check its columns, and any --window."
+            )
+        inputs = influent | _inputs(name, logged, start, evidence)
+        is_empty = not given and not any(start.get(substrate) for substrate in SUBSTRATES)
+        if is_empty and influent and "Q_in" not in inputs and assembly.has("Q_in"):
+            inputs["Q_in"] = _filling_at_once(name, assembly, start["V"], evidence)
+        evidence.experiments.append(Experiment(name, traces, inputs, given))
+    return evidence
+
+
+def _offsets(group: list[Series]) -> list[float]:
+    """Files with clocks share the first one's time zero."""
+    clocks = [series.origin for series in group if series.origin is not None]
+
+    def offset(origin: float) -> float:
+        gap = origin - clocks[0]
+        is_undated = min(origin, clocks[0]) < 2 * DAY
+        return (gap + DAY / 4) % DAY - DAY / 4 if is_undated else gap
+
+    return [0.0 if series.origin is None else offset(series.origin) for series in group]
+
+
+def _saturation(series: Series, start: Mapping[str, float], evidence: Evidence) -> float:
+    if "Os_actual" not in start:
+        raise InputError(
+            f"{series.path} has DO in % saturation, and the plant gives no Os_actual to convert "
+            "it with. Map that under [plant.signals], or log DO in mg/L."
+        )
+    evidence.notes.append(f"  100 % is the scenario's {display(start['Os_actual'], 'kg/m3')}")
+    return start["Os_actual"]
+
+
+def _shortened(trace: Trace) -> Trace:
+    size = -(-len(trace.time) // _MOST_POINTS)
+    return Trace(trace.signal, block_means(trace.time, size), block_means(trace.values, size))
+
+
+def _inputs(
+    name: str, logged: Mapping[str, Trace], start: Mapping[str, float], evidence: Evidence
+) -> dict[str, Profile]:
+    """Each logged value holds until the next. The volume, if logged, tells the feed best."""
+    inputs = {
+        signal: Profile(np.append(0.0, trace.time[1:]), np.maximum(trace.values, 0.0))
+        for signal, trace in logged.items()
+        if signal != "V"
+    }
+    if (level := logged.get("V")) and len(level.time) > 1:
+        from scipy.optimize import isotonic_regression
+
+        fallen = np.flatnonzero(level.values < 0.9 * np.maximum.accumulate(level.values))
+        if fallen.size:
+            raise InputError(
+                f"{name}: the tank is drawn at {display(level.time[fallen[0]], 's')}. An "
+                "experiment is one fill and reaction: choose it with --window."
+            )
+        time, first = np.unique(level.time, return_index=True)
+        volume = isotonic_regression(level.values[first]).x
+        flow = np.diff(volume) / np.diff(time)
+        inputs["Q_in"] = Profile(np.append(0.0, time), np.concatenate([[0.0], flow, [0.0]]))
+        if abs(volume[0] / start["V"] - 1) > 0.03:
+            evidence.warnings.append(
+                f"{name} starts at {display(volume[0], 'm3')}, and the plant at "
+                f"{display(start['V'], 'm3')}. Set the plant's start volume to match."
+            )
+    return inputs
+
+
+def _filling_at_once(name: str, assembly: Assembly, volume: float, evidence: Evidence) -> Profile:
+    cycle = assembly.scenario.cycle
+    filled = cycle.preaeration + max(cycle.volume - volume, 0.0) / cycle.capacity
+    evidence.warnings.append(
+        f"{name} logs no feed or volume, and the tank starts without substrate. It was taken to "
+        f"fill at full flow from {display(cycle.preaeration, 's', shown='min')} on. For a pulse, "
+        "give the dose, as in --each 'S0=60 mg/L'."
+    )
+    return Profile(np.array([0.0, cycle.preaeration, filled]), np.array([0.0, cycle.capacity, 0.0]))
+
+
+def _values_of_each(assembly: Assembly, request: Request) -> list[dict[str, float]]:
+    holders = [part.description for part in assembly.parts.with_parameters]
+    offered = {name: v for holder in holders for name, v in settable(holder).items()}
+    values: list[dict[str, float]] = [{} for _ in request.files]
+    for name, text in pairs("--each", request.each, "S0=30, 60, 120 mg/L"):
+        if name not in offered:
+            raise refuse_unknown(name, holders)
+        written = [item.strip() for item in re.split("[,;]", text)]
+        if len(written) != len(values):
+            raise InputError(
+                f"--each {name} has {len(written)} values for {len(values)} experiments. Give one "
+                "for each, in the order of the files, with decimal points."
+            )
+        try:
+            unit = split_quantity(written[-1])[1]
+            written = [item if split_quantity(item)[1] else f"{item} {unit}" for item in written]
+        except UnitError as error:
+            raise InputError(f"--each {name}={text}: {error}.") from None
+        said_unit, mass = assembly.scenario.plant.units.get(name), assembly.molar_masses.get(name)
+        for given, item in zip(values, written, strict=True):
+            given[name] = converted(offered[name], item, said_unit, mass)
+    return values

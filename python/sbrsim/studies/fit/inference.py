@@ -1,0 +1,171 @@
+"""Intervals and correlations from the linearised fit, and what the data leave open."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbrsim.cosim.signals import BIOMASSES
+from sbrsim.measurements import Floats
+from sbrsim.measurements.noise import persistence, student_95
+from sbrsim.studies.fit.derived import Derived
+from sbrsim.studies.fit.search import Local, Problem, Solution
+from sbrsim.studies.fit.unknowns import Unknown
+from sbrsim.units import parse_unit
+
+_LOOSE, _UNDETERMINED = 0.1, 0.7  # half-widths of an interval in z, which is nearly a share
+_TIED = 0.95  # correlation
+_COLLINEAR = 1000.0  # times wider than if all other unknowns were known
+_AS_GOOD = 4.0  # in chi-square
+_BIOMASS_STARTS = ("X0", "X1_0", "X2_0")
+
+
+@dataclass(frozen=True)
+class Value:
+    """In `unit`, with its 95 % interval."""
+
+    name: str
+    unit: str
+    value: float
+    sd: float
+    low: float
+    high: float
+
+
+class Inference:
+    def __init__(self, problem: Problem, solution: Solution) -> None:
+        self.problem, self.solution = problem, solution
+        self.unknowns, z = problem.unknowns, solution.z
+        self.traces = [trace for experiment in problem.experiments for trace in experiment.traces]
+        self._tops = np.array([u.top for u in self.unknowns])
+        # A faint pull keeps what the data do not determine finite, and beyond its bounds.
+        inverse = np.linalg.pinv(np.vstack([solution.jacobian, np.eye(len(z)) / 1e3]))
+        self._spread = inverse.T
+        self.covariance = inverse @ inverse.T
+        self.sd = np.sqrt(np.diag(self.covariance))
+        self.correlation = self.covariance / np.outer(self.sd, self.sd)
+        self._margins = np.array([self._margin(row) for row in np.eye(len(z))])
+
+    def _margin(self, gradient: Floats) -> float:
+        """Student's t with Satterthwaite's degrees of freedom, as each signal has its own noise."""
+        shares = (self._spread @ gradient) ** 2
+        by_signal = dict.fromkeys(self.solution.freedom, 0.0)
+        parts = np.split(shares, np.cumsum([len(trace.time) for trace in self.traces]))
+        for trace, part in zip(self.traces, parts, strict=False):
+            by_signal[trace.signal] += float(part.sum())
+        doubt = sum(share**2 / self.solution.freedom[name] for name, share in by_signal.items())
+        variance = float(shares.sum())
+        return math.sqrt(variance) * student_95(min(variance**2 / doubt, 1e6) if doubt else 1e6)
+
+    def estimates(self) -> list[Value]:
+        found = []
+        for n, (unknown, z) in enumerate(zip(self.unknowns, self.solution.z, strict=True)):
+            ends = max(z - self._margins[n], 0.0), min(z + self._margins[n], self._tops[n])
+            value, low, high, near = (unknown.shown(unknown.value(x)) for x in (z, *ends, z + 1e-6))
+            sd = float(self.sd[n]) * (near - value) / 1e-6
+            found.append(Value(unknown.label, unknown.unit, value, sd, low, high))
+        return found
+
+    def derived(self) -> list[Value]:
+        return [self._interval(derived) for derived in self.solution.derived]
+
+    def _interval(self, derived: Derived) -> Value:
+        value, margin = derived.value, self._margin(derived.gradient)
+        sd = float(np.linalg.norm(self._spread @ derived.gradient))
+        if value > 0:  # like the parameters, on a logarithmic scale
+            factor = math.exp(margin / value) if margin < 20 * value else math.inf
+            return Value(derived.name, derived.unit, value, sd, value / factor, value * factor)
+        return Value(derived.name, derived.unit, value, sd, value - margin, value + margin)
+
+    def excess(self, local: Local) -> float:
+        """How much worse than the solution another start's end fits, in chi-square."""
+        both = zip(local.misfits, self.solution.misfits, self.solution.weights, strict=True)
+        return sum(float(other @ other - best @ best) * weight**2 for other, best, weight in both)
+
+    def warnings(self, ends: Sequence[Local]) -> list[str]:
+        found = [*self._biomass_and_rates(), *self._open_questions(), *self._at_bounds()]
+        for end in ends:
+            apart = np.abs(end.z - self.solution.z) > 2 * self._margins + 0.02
+            if apart.any() and self.excess(end) < _AS_GOOD:
+                names = _listed([u for u, far in zip(self.unknowns, apart, strict=True) if far])
+                found.append(
+                    f"Another start fits as well with a very different {names}, so the intervals "
+                    "are too narrow. Narrow the bounds, or add experiments."
+                )
+                break
+        if not self.solution.converged:
+            found.append("The search stopped before it had settled. Fit again from fitted.toml.")
+        patterned = {
+            trace.signal
+            for trace, misfit in zip(self.traces, self.solution.misfits, strict=True)
+            if persistence(misfit) > 10 and np.std(misfit) > 1e-3 * np.ptp(trace.values)
+        }
+        if patterned:
+            found.append(
+                f"The residuals of {', '.join(sorted(patterned))} show a pattern, so the intervals "
+                "were widened. Check the plot: the model, or a value held fixed, may be off."
+            )
+        return found
+
+    def _biomass_and_rates(self) -> list[str]:
+        """This can look determined, but only through values that were held fixed."""
+        if any(trace.signal in BIOMASSES for trace in self.traces):
+            return []
+        shared = [unknown for unknown in self.unknowns if unknown.experiment is None]
+        biomass = [unknown for unknown in shared if unknown.name in _BIOMASS_STARTS]
+        rates = [
+            unknown
+            for unknown in shared
+            if parse_unit(unknown.parameter.unit or "1").dimensions == {"[time]": -1}
+            and unknown.name != "kLa"
+        ]
+        if not (biomass and rates):
+            return []
+        return [
+            f"The biomass {_listed(biomass)} and {_listed(rates)} cannot both be fitted from these "
+            "data, which show only their product; any split rests on the values held fixed. "
+            "Measure the biomass, and set it or free it with --initial."
+        ]
+
+    def _open_questions(self) -> list[str]:
+        from scipy.sparse.csgraph import connected_components
+
+        alone = np.linalg.norm(self.solution.jacobian, axis=0)
+        shared = np.array([unknown.experiment is None for unknown in self.unknowns])
+        loose = shared & ((self._margins > _LOOSE) | (self.sd * alone > _COLLINEAR))
+        _, groups = connected_components(
+            (np.abs(self.correlation) > _TIED) & np.outer(loose, loose)
+        )
+        found = []
+        for group in dict.fromkeys(groups[loose]):
+            members = np.flatnonzero(groups == group)
+            names = _listed([self.unknowns[n] for n in members.tolist()])
+            if len(members) > 1:
+                weakest = np.abs(self.correlation[np.ix_(members, members)]).min()
+                found.append(
+                    f"The data cannot tell {names} apart: a change in one is made up by "
+                    f"{'the other' if len(members) == 2 else 'the others'} (correlation "
+                    f"{weakest:.3f}). Use them only together, fix one, or add other measurements."
+                )
+            elif self._margins[members[0]] > min(_UNDETERMINED, self._tops[members[0]] / 2):
+                found.append(
+                    f"The data do not determine {names}. Fix it, or add an experiment that "
+                    "depends on it."
+                )
+        return found
+
+    def _at_bounds(self) -> list[str]:
+        z = self.solution.z
+        stuck = np.minimum(z, self._tops - z) < 1e-4 * self._tops
+        at = [u for u, is_stuck in zip(self.unknowns, stuck, strict=True) if is_stuck]
+        if not at:
+            return []
+        return [
+            f"At a bound, where the intervals do not hold: {_listed(at)}. Widen it if it may be."
+        ]
+
+
+def _listed(unknowns: Sequence[Unknown]) -> str:
+    labels = [unknown.label for unknown in unknowns]
+    return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))

@@ -1,0 +1,188 @@
+"""Weighted least squares. The public functions run in a worker's process."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbrsim.errors import RunError
+from sbrsim.measurements import Floats
+from sbrsim.measurements.noise import noise_level, persistence
+from sbrsim.plants import Assembly
+from sbrsim.scenario import Scenario
+from sbrsim.studies.fit.derived import Derived, Formula, derive
+from sbrsim.studies.fit.experiment import Experiment
+from sbrsim.studies.fit.response import Response
+from sbrsim.studies.fit.unknowns import Unknown
+
+_FORWARD, _CENTRAL = 1e-4, 5e-4  # steps in z, well above the error of the FMUs' solvers
+_FINEST = 1e-5  # of a signal's size: no noise is taken to be smaller
+_MOST_ITERATIONS = 60
+
+
+@dataclass(frozen=True)
+class Problem:
+    experiments: Sequence[Experiment]
+    unknowns: Sequence[Unknown]
+    noise: Mapping[str, float]  # where the user knows it
+    formulas: Sequence[Formula]
+
+
+@dataclass(frozen=True)
+class Local:
+    """Where one start has led."""
+
+    z: Floats
+    misfits: list[Floats]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    z: Floats
+    misfits: list[Floats]  # by trace, over all experiments
+    weights: list[float]
+    noise: dict[str, float]
+    freedom: dict[str, float]  # with which each noise was estimated
+    jacobian: Floats  # weighted: the traces' rows, and then one for each unknown
+    converged: bool
+    curves: list[tuple[Floats, Floats]]
+    derived: list[Derived]
+
+
+class Objective:
+    def __init__(self, scenario: Scenario, problem: Problem) -> None:
+        assembly = Assembly(scenario)
+        self.problem, self.unknowns = problem, problem.unknowns
+        self.responses = [Response(assembly, experiment) for experiment in problem.experiments]
+        self.traces = [trace for experiment in problem.experiments for trace in experiment.traces]
+        self.noise = {t.signal: self._first_noise(t.signal) for t in self.traces} | dict(
+            problem.noise
+        )
+        self.weights = [1 / self.noise[trace.signal] for trace in self.traces]
+        self.low = np.zeros(len(self.unknowns))
+        self.high = np.array([u.top for u in self.unknowns])
+        self._centre = np.array([u.z(u.start) for u in self.unknowns])
+        # An initial value counts as measured, with an error that is even over its tolerance.
+        self._pull = np.array([u.tolerance and math.sqrt(3) / u.tolerance for u in self.unknowns])
+        self._last: dict[int, tuple[dict[str, float], list[Floats]]] = {}
+
+    def size_of(self, signal: str) -> float:
+        return max(float(np.abs(t.values).max()) for t in self.traces if t.signal == signal) or 1e-9
+
+    def _first_noise(self, signal: str) -> float:
+        """Generous, so that no signal rules the search before the residuals are known."""
+        own = [
+            noise_level(t.values) for t in self.traces if t.signal == signal and len(t.time) > 50
+        ]
+        return max(*own, 0.01 * self.size_of(signal)) if own else 0.03 * self.size_of(signal)
+
+    def values(self, z: Floats, number: int | None) -> dict[str, float]:
+        own = zip(self.unknowns, z, strict=True)
+        return {u.name: u.value(at) for u, at in own if u.experiment in (None, number)}
+
+    def misfits(self, z: Floats) -> list[Floats]:
+        """An experiment is run again only if one of its own values has changed."""
+        for number, response in enumerate(self.responses):
+            values = self.values(z, number)
+            if number not in self._last or self._last[number][0] != values:
+                self._last[number] = values, response.misfit(values)
+        return [misfit for number in sorted(self._last) for misfit in self._last[number][1]]
+
+    def residuals(self, z: Floats) -> Floats:
+        try:
+            weighted = [m * weight for m, weight in zip(self.misfits(z), self.weights, strict=True)]
+        except RunError:  # the search steps back from values that the plant cannot run with
+            weighted = [np.full(len(trace.time), np.inf) for trace in self.traces]
+        return np.concatenate([*weighted, self._pull * (z - self._centre)])
+
+    def jacobian(self, z: Floats, *, central: bool = False) -> Floats:
+        here, known = self.residuals(z), dict(self._last)
+        step = _CENTRAL if central else _FORWARD
+        columns = []
+        for index in range(len(z)):
+            slopes: list[Floats] = []
+            for shift in (step, -step):
+                moved = z + shift * (np.arange(len(z)) == index)
+                if self.low[index] <= moved[index] <= self.high[index] and (central or not slopes):
+                    slope = (self.residuals(moved) - here) / shift
+                    slopes += [slope] if np.isfinite(slope).all() else []
+                    self._last = dict(known)
+            columns.append(np.mean(slopes, axis=0) if slopes else np.zeros(len(here)))
+        return np.column_stack(columns)
+
+    def minimise(self, z: Floats, tolerance: float) -> tuple[Floats, bool]:
+        from scipy.optimize import least_squares
+
+        self.misfits(z)  # a plant that cannot even start says why
+        # SciPy's first trust region is as wide as the start is long: the origin makes that 1.
+        origin = z - 1 / math.sqrt(len(z))
+        found = least_squares(
+            lambda x: self.residuals(origin + x),
+            z - origin,
+            lambda x: self.jacobian(origin + x),
+            bounds=(self.low - origin, self.high - origin),
+            ftol=tolerance,
+            xtol=1e-7,
+            max_nfev=_MOST_ITERATIONS,
+        )
+        return np.clip(origin + found.x, self.low, self.high), found.status > 0
+
+    def reweigh(self, z: Floats, jacobian: Floats) -> dict[str, float]:
+        """Take each signal's noise from its residuals, and return their degrees of freedom."""
+        misfits = self.misfits(z)
+        leverage = np.einsum("ij,ji->i", jacobian, np.linalg.pinv(jacobian, rcond=1e-9))
+        ends = np.cumsum([len(misfit) for misfit in misfits])
+        spare = [len(part) - part.sum() for part in np.split(leverage, ends)[:-1]]
+        freedom = {}
+        for signal in self.noise:
+            own = [n for n, trace in enumerate(self.traces) if trace.signal == signal]
+            count = float(sum(spare[n] for n in own))
+            is_known = signal in self.problem.noise or (count < 2 and len(self.noise) > 1)
+            freedom[signal] = math.inf if is_known else max(count, 1.0)
+            if not is_known:
+                squares = sum(float(misfits[n] @ misfits[n]) for n in own)
+                finest = _FINEST * self.size_of(signal)
+                self.noise[signal] = max(math.sqrt(squares / freedom[signal]), finest)
+        self.weights = [
+            1 / (self.noise[trace.signal] * math.sqrt(persistence(misfit)))
+            for trace, misfit in zip(self.traces, misfits, strict=True)
+        ]
+        return freedom
+
+
+def descend(scenario: Scenario, task: tuple[Problem, Floats]) -> Local:
+    objective = Objective(scenario, task[0])
+    z, _ = objective.minimise(task[1], tolerance=1e-4)
+    return Local(z, objective.misfits(z), float(np.sum(objective.residuals(z) ** 2)))
+
+
+def polish(scenario: Scenario, task: tuple[Problem, Floats]) -> Solution:
+    """From the best start: weights from the residuals, then all that the intervals need."""
+    problem, z = task
+    objective = Objective(scenario, problem)
+    converged = False
+    for _ in range(4):
+        before = objective.weights
+        objective.reweigh(z, objective.jacobian(z))
+        if converged and np.ptp(np.log(np.divide(before, objective.weights))) < 0.1:
+            break
+        z, converged = objective.minimise(z, tolerance=1e-9)
+    freedom = objective.reweigh(z, objective.jacobian(z))
+    curves = [
+        (response.time, curve)
+        for number, response in enumerate(objective.responses)
+        for curve in response.curves(objective.values(z, number))
+    ]
+    return Solution(
+        z,
+        objective.misfits(z),
+        objective.weights,
+        objective.noise,
+        freedom,
+        objective.jacobian(z, central=True),
+        converged,
+        curves,
+        derive(scenario, problem.unknowns, z, problem.formulas),
+    )
