@@ -67,8 +67,17 @@ class Collocation:
             "f": criterion + _PENALTY * excess + _ROUGHNESS * casadi.sumsqr(casadi.diff(air)),
             "g": casadi.veccat(y[:, -1] / limits - 1 - excess, defects),
         }
-        options = {"ipopt": _IPOPT, "print_time": False, "show_eval_warnings": False}
+        options: dict[str, Any] = {
+            "ipopt": _IPOPT,
+            "print_time": False,
+            "show_eval_warnings": False,
+        }
         self._solver = casadi.nlpsol("profile", "ipopt", problem, options)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the last `solve` ended on an optimum."""
+        return bool(self._solver.stats()["success"])
 
     def solve(
         self,

@@ -123,6 +123,13 @@ class DoProfile(Controller):
             f"{display(self.profile.total, 's')}, with DO up to "
             f"{display(self.profile.O.max(), 'kg/m3', digits=2)}",
         )
+        if not self.profile.optimal:
+            self.raise_alarm(
+                t,
+                "no optimum found",
+                "The profile meets the limits, but a better one may exist. A likely cause is a "
+                "model whose rates hardly depend on DO.",
+            )
 
     def _profiles(self, z: "Array", weights: Sequence[float]) -> list["Profile"]:
         from sbrsim.control.switching.advice import attainable_plan, shortfall

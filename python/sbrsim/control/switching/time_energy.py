@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -33,6 +33,8 @@ class Profile:
     effluent: Mapping[str, float]
     excess: float
     """The largest share by which a limit is exceeded; zero if none is."""
+    optimal: bool = False
+    """Whether an optimum was found, and this is at least as good."""
 
     @property
     def meets_limits(self) -> bool:
@@ -68,22 +70,23 @@ class TimeEnergy:
         self.reaction = Reaction(model, [*limits, "O", reading])
         self._program = Collocation(model, list(limits))
 
-    def best(self, z: Array, weight: float, horizon: float) -> Profile:
-        """The best profile from the state z or, if none meets the limits, the closest."""
-        return self.front(z, [weight], horizon)[0]
-
     def front(self, z: Array, weights: Sequence[float], horizon: float) -> list[Profile]:
-        """The best profile for each weight."""
+        """The best profile from the state z for each weight, or the closest to the limits."""
         if (idle := self._follow(z, [])).meets_limits:
-            return [idle] * len(weights)
+            return [replace(idle, optimal=True)] * len(weights)
         # The problem has several valleys: one near on/off aeration, and others near a steady flow.
         on_off = self._follow(z, self._on_off(z, horizon))
         steady = [self._follow(z, phases) for phases in self._steady(z, horizon)]
-        found = [on_off, *steady]
+        found, solved = [on_off, *steady], set()
         for weight in weights:
             starts = [on_off, _leader(steady, weight)]
-            found += [self._improve(z, start, weight, horizon) for start in starts if start.total]
-        return [_leader(found, weight) for weight in weights]
+            floors = [self._improve(z, start, weight, horizon) for start in starts if start.total]
+            found += floors
+            if any(floor.optimal for floor in floors):
+                solved.add(weight)
+            if not any(profile.meets_limits for profile in found):
+                break  # no price on oxygen brings the limits closer
+        return [replace(_leader(found, weight), optimal=weight in solved) for weight in weights]
 
     def _on_off(self, z: Array, horizon: float) -> list[Phase]:
         planner = Planner(self.reaction, z, self._limits, horizon)
@@ -119,7 +122,7 @@ class TimeEnergy:
             # The mesh and the whole steps each move the effluent a little: aim off by as much.
             error = np.array(list(profile.effluent.values())) - promised
             bounds = np.minimum(bounds, self._bounds * (1 - _SLACK) - 1.2 * error)
-        return profile
+        return replace(profile, optimal=profile.meets_limits and self._program.converged)
 
     def _follow(self, z: Array, phases: Iterable[Phase]) -> Profile:
         """What the model does under `phases` when they are played in whole steps."""
