@@ -18,6 +18,7 @@ UNSUPPORTED = [
     ("input Real u; Real y;", "y = der(u);", 4, "`der` of an input"),
     ("Real x;", 'der(x) = 1; if x > 1 then terminate("done"); end if;', 4, "`terminate`"),
     ("Modelica.Blocks.Continuous.PID c;", "", 2, "Modelica.Blocks.Continuous.PID"),
+    ("inner Real T = 1; model A outer Real T; end A; A a;", "", 2, "`outer`"),
     ("Real x[30000];", "der(x) = -x;", 2, "over 20000 variables"),
     (
         'function f input Real x; output Real y; external "C" y = sin(x); end f; Real y;',

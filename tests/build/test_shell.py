@@ -74,6 +74,13 @@ def test_every_kind_of_parameter_takes_effect(driver, values, expected):
     assert driver["half_k"] == values.get("k", 0.5) / 2
 
 
+def test_an_importer_that_sets_every_parameter_is_warned(driver):
+    assert driver.start(k=1, double_k=3).log == []
+    driver.fmu.reset()
+    (warning,) = driver.start(k=2, double_k=1).log
+    assert "'double_k' was set, so it stays at 1" in warning
+
+
 def test_outputs_answer_the_current_input(driver):
     driver.start(gain=2).step(1)
     for u in (5, 6):

@@ -1,6 +1,7 @@
 """Users' files and packages, and the cache."""
 
 import codecs
+import re
 import subprocess
 import sys
 import threading
@@ -11,6 +12,7 @@ import pytest
 from sbrsim import build, toolchain
 from sbrsim.cache import cached
 from sbrsim.errors import InputError
+from sbrsim.locations import LIBRARY
 from support.modelica import sampler, source
 
 TEXT = 'model M "Bécher à 20 °C"\n  // µ\n  parameter Real k = 2;\n  output Real y = k;\nend M;\n'
@@ -51,6 +53,18 @@ def test_a_file_brings_its_package(tmp_path):
     found = source(package / "Tanks", text, "A.mo")
     assert found.model == "Works.Tanks.A"
     assert value(build.ode_model(found)) == 9
+
+
+@pytest.mark.parametrize("name", ["Lag", "MyLag"])
+def test_a_library_file_that_was_copied_and_edited(tmp_path, name):
+    text = (LIBRARY / "Sensors/Lag.mo").read_text("utf-8").replace("Lag", name)
+    text = re.sub(r'(parameter [^;"]*) "', r'\1 = 42 "', text)
+    assert build.ode_model(source(tmp_path, text, "copy.mo")).p == [42]
+
+
+def test_a_file_away_from_its_package(tmp_path):
+    text = "within Works.Tanks; model A output Real y = 3; end A;"
+    assert value(build.ode_model(source(tmp_path, text))) == 3
 
 
 @pytest.mark.parametrize(

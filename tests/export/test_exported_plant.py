@@ -139,6 +139,9 @@ def test_it_is_valid_and_complete(fmus, fmi):
         assert f"sources/fmi{fmi}.c" in archive.namelist()
     variables = fmpy.read_model_description(fmus[fmi]).modelVariables
     assert all(v.unit and v.description for v in variables if v.causality != "local")
+    described = {variable.name: variable.description for variable in variables}
+    assert described["mu0"].endswith("[set at export]")
+    assert [name for name in ("T", "V_ref") if "No effect" in described[name]] == ["T"]
 
 
 @pytest.mark.skipif(

@@ -1,6 +1,7 @@
 """The back half of the embedded compiler: explicit equations to the blueprint of an FMU."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,11 +12,13 @@ import casadi as ca
 from sbrsim.build.blueprint import TIME, Blueprint, Variable
 from sbrsim.build.equations_c import equations_c
 from sbrsim.build.modelica.sorting import names_in, substitute
+from sbrsim.build.modelica.syntax import Declaration
 from sbrsim.build.modelica.system import System
 from sbrsim.errors import InputError, suggest
 
 TOLERANCE = 1e-8
 _C = Path(__file__).parent / "c"
+_ORIGIN = re.compile(r"\[(printed|derived|assumed|fitted)\]$")
 _NOTES = (
     "Co-Simulation integrates with RODAS, a stiff Rosenbrock method of order 4 with error control "
     "and the exact Jacobian. Inputs are held over a step, and the step may be of any size. In "
@@ -85,7 +88,23 @@ def _starting_from(system: System, start_values: Mapping[str, float]) -> System:
             bindings[name] = ca.SX(value)
         else:
             attributes[name] = {**attributes[name], "start": ca.SX(value)}
-    return replace(system, bindings=bindings, attributes=attributes)
+    changed = replace(system, bindings=bindings, attributes=attributes)
+    return replace(changed, declarations=_redescribed(system, changed))
+
+
+def _redescribed(before: System, after: System) -> dict[str, Declaration]:
+    """The declarations, with what new start values have made untrue in them put right."""
+    declarations = dict(after.declarations)
+    old, new = before.defaults(), after.defaults()
+    idle = before.effective_parameters() - after.effective_parameters()
+    for name in after.bindings:
+        text = declarations[name].description
+        if not math.isclose(float(old[name]), float(new[name])):
+            text = _ORIGIN.sub("[set at export]", text)
+        if name in idle:
+            text = f"(No effect, since what followed it was set at export.) {text}"
+        declarations[name] = replace(declarations[name], description=text)
+    return declarations
 
 
 def _is(value: Any, name: str) -> bool:

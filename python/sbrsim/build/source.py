@@ -57,17 +57,35 @@ class Staged:
 
 
 def stage(source: Source, edit: Callable[[str], str] = str) -> Staged:
-    roots, top_names = [], []
-    originals: dict[Path, Path] = {}
-    for root in source.files:
-        texts = _texts(root)
-        # Compilers know a lone file as Modelica only by its suffix.
-        copies = {name: name if root.is_dir() else f"{root.stem}.mo" for name in texts}
-        folder = _write({copies[name]: edit(text) for name, text in texts.items()})
-        roots.append(folder / copies.get(root.name, root.name))
-        originals |= {folder / copies[name]: root.parent / name for name in texts}
-        head = code_of(read_text(_head(root)))
-        top_names += [found.name.partition(".")[0] for found in _classes(head)]
+    """Lays the files out as their `within` clauses say, wherever they really lie.
+
+    So a library file that was copied elsewhere and edited takes the place of its original.
+    """
+    files: dict[str, tuple[Path, str]] = {}
+    top_names = []
+    for root in sorted(source.files, key=Path.is_file):
+        texts, head = _texts(root), code_of(read_text(_head(root)))
+        classes = [found.name.split(".") for found in _classes(head)]
+        top_names += [name[0] for name in classes]
+        if root.is_dir():
+            files |= {name: (root.parent / name, text) for name, text in texts.items()}
+        elif not (_within(head) and classes):
+            files[f"{root.stem}.mo"] = root, texts[root.name]
+        else:
+            path = classes[0]
+            for depth in range(1, len(path)):
+                package = f"within {'.'.join(path[: depth - 1])}; package {path[depth - 1]} "
+                name = "/".join([*path[:depth], "package"])
+                files.setdefault(f"{name}.mo", (root, f"{package} end {path[depth - 1]};"))
+                files.pop(f"{name}.order", None)
+            files["/".join(path) + ".mo"] = root, texts[root.name]
+
+    roots, originals = [], {}
+    for top in dict.fromkeys(name.partition("/")[0] for name in files):
+        own = {name: file for name, file in files.items() if name.partition("/")[0] == top}
+        folder = _write({name: edit(text) for name, (_, text) in own.items()})
+        roots.append(folder / top)
+        originals.update({folder / name: original for name, (original, _) in own.items()})
     return Staged(tuple(roots), originals, tuple(dict.fromkeys(top_names)))
 
 

@@ -125,8 +125,27 @@ static inline double model_get(Model *model, size_t reference) {
     return model->known.value[reference];
 }
 
+/* Some importers set every parameter, changed or not, which cuts each off from what it follows. */
+static void warn_of_cut_bindings(const Known *known, Log *log) {
+    Known unset = *known;
+    double followed[N_PARAMETERS + 1];
+    for (int i = 0; i < N_PARAMETERS; i++) {
+        const int reference = FIRST_PARAMETER + i;
+        if (known->value[reference] == VARIABLES[reference].start) unset.is_given[i] = 0;
+    }
+    bind_parameters(&unset, followed);
+    for (int i = 0; i < N_PARAMETERS; i++) {
+        const double value = known->value[FIRST_PARAMETER + i];
+        if (known->is_given[i] && fabs(followed[i] - value) > 1e-9 * fabs(value)) {
+            warn(log, "'%s' was set, so it stays at %g. Left unset, it would follow the other "
+                 "parameters to %g.", VARIABLES[FIRST_PARAMETER + i].name, value, followed[i]);
+        }
+    }
+}
+
 static bool model_initialize(Model *model, Log *log) {
     refresh(model, 0);
+    warn_of_cut_bindings(&model->known, log);
     model->staled_by_change = SWITCHES | RESULTS;
     if (!check(model, log, model->time, N_CHECKS)) return false;
     for (size_t i = FIRST_PARAMETER; i < FIRST_OUTPUT; i++) {

@@ -29,6 +29,7 @@ _BEYOND_RUMOCA = (
     (r"(?i)when|clock|sample|pre\b", r"\b(when|sample|pre)\b", "discrete-time equations"),
 )
 _IGNORED_BY_RUMOCA = (
+    (r"\bouter\b", "`inner` and `outer`"),
     (r"\bterminate\s*\(", "`terminate`"),
     (
         r"\b(redeclare|replaceable)\s+(model|block|class|package|function)\s+\w+\s*=\s*[\w.]+\s*\(",
@@ -54,6 +55,7 @@ def explain(refusal: Refusal, model: str, staged: Staged) -> InputError:
         hint = "Give its full name." if home else suggest(model.rpartition(".")[2], set(defined))
         return InputError(f"There is no Modelica model '{model}'. {hint}")
     codes = {home[0]: codes[home[0]]} | codes
+    _refuse_ignored_constructs({home[0]: codes[home[0]]})
     is_beyond = refusal.is_panic or "unsupported" in words
     for complaint, look, what in _BEYOND_RUMOCA:
         if is_beyond and re.search(complaint, words):
@@ -79,11 +81,15 @@ def refuse_what_was_ignored(model: FlatModel, staged: Staged, used: Iterable[Pat
     codes = {path: code_of(text) for path, text in _texts(wanted).items()}
     home = _home({path: code for path, code in codes.items() if not _is_ours(path)}, model.name)
     codes = {p: code for p, code in codes.items() if p in used_files or (home and p == home[0])}
+    _refuse_ignored_constructs(codes)
+    if home:
+        _refuse_stray_modifiers(model, home[0], codes)
+
+
+def _refuse_ignored_constructs(codes: dict[Path, str]) -> None:
     for look, what in _IGNORED_BY_RUMOCA:
         if place := _find(codes, look):
             raise unsupported(_shown(place), what)
-    if home:
-        _refuse_stray_modifiers(model, home[0], codes)
 
 
 def _refuse_stray_modifiers(model: FlatModel, file: Path, codes: dict[Path, str]) -> None:

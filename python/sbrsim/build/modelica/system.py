@@ -59,6 +59,16 @@ class System:
                 found[name] = tuple(other for other in self.bindings if other in used)
         return found
 
+    def effective_parameters(self) -> set[str]:
+        """The settable parameters that some state or variable depends on."""
+        varying = [
+            v for n, v in self.calculated.items() if self.declarations[n].role != "parameter"
+        ]
+        conditions = [switch.fresh for switch in self.switches]
+        used = names_in(*self.derivatives, *self.initial, *varying, *conditions)
+        leaders = (others for name, others in self.follows().items() if name in used)
+        return used.union(*leaders) & self.bindings.keys()
+
 
 def compile_system(source: Source) -> System:
     try:
