@@ -1,4 +1,4 @@
-"""How often the 95 % intervals of `fit` hold the truth: python benchmarks/fit_coverage.py [SEEDS]"""
+"""How often the intervals of `fit` hold the truth: python benchmarks/fit_coverage.py [SEEDS]"""
 
 import sys
 import tempfile

@@ -135,6 +135,13 @@ TEXT_FORMS = {
         range(len(DO)),
         DO,
     ),
+    "a column for each field": table("Day,Hour,Minute,Second,DO ppm", stamps("%d,%H,%M,%S"), DO),
+    "date and time as numbers": table("Date,Time,DO ppm", stamps("%Y%m%d,%H%M%S"), DO),
+    "row names from R": table("time_s\tDO_mgL", range(1, 121), SECONDS, DO, sep="\t"),
+    "lined up with tabs": table("t (s)\tDO (mg/L)", SECONDS, DO, sep="\t\t"),
+    "short rows": table("t (s),DO ppm,pH", SECONDS, DO, ["", *[7] * 9] * 12).replace(",\n", "\n"),
+    "empty rows among timestamps": table("Time,DO ppm", MOMENTS, DO).replace("\n", "\n,\n"),
+    "two percentages": table("t (s),ODO % sat,ODO % local,ODO mg/L", SECONDS, DO * 11, DO * 12, DO),
     "a merged heading": table("Time,Dissolved oxygen,\ns,%,mg/L", SECONDS, DO * 11, DO),
     "HTML": "<html><table><tr><th>t (s)<th>DO (mg/L)"
     + "".join(f"<tr><td>{s}</td><td>{v}</td></tr>" for s, v in zip(SECONDS, DO, strict=True)),

@@ -95,7 +95,7 @@ def find_uptake(
     supplied = transfer * step * np.cumsum(resting - (level[1:] + level[:-1]) / 2)
     consumed = np.concatenate([[0.0], supplied]) - (level - level[0])
     lowest = float(despiked(O).min())
-    if (resting if transfer else O[0]) - lowest <= 4 * noise_level(O) or rate.max() <= 0:
+    if (resting if transfer else O[0]) - lowest <= 4 * noise_level(log.O) or rate.max() <= 0:
         raise InputError(
             f"{log.series.path} shows no uptake below a baseline of {display(resting, 'kg/m3')}. "
             "Check --baseline, which is the DO of the aerated sludge without substrate."

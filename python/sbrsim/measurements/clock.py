@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,6 +40,8 @@ class Times:
 
 def time_field(layout: Layout, choices: Choices) -> Field:
     given = choices.columns.get("time")
+    if given is None and (split := _split_clock(layout)):
+        return split
     column = _best_column(layout, choices) if given is None else named_column(layout, given)
     if column.kind is None:
         raise InputError(f"{column} holds no times. The columns are {listing(layout.columns)}.")
@@ -55,6 +58,27 @@ def time_field(layout: Layout, choices: Choices) -> Field:
     if half := [c for c in nearest if {plain(cell) for cell in c.sample} <= {"am", "pm"}]:
         return Field((dates[0], clocks[0], half[0]), StampParser())
     return Field((dates[0], clocks[0]), StampParser())
+
+
+def _split_clock(layout: Layout) -> Field | None:
+    """Hours, minutes and seconds in columns of their own; or 20240304 beside 235500."""
+    parts = {
+        time_unit(column.name): column
+        for column in layout.columns
+        if is_unit(column.name) and all(re.fullmatch(r"[0-5]?\d|", cell) for cell in column.sample)
+    }
+    units = [unit for unit in ("h", "min", "s") if unit in parts]
+    if "min" in units and len(units) > 1:
+        template = ":".join("{:0>2}" if unit in units else "00" for unit in ("h", "min", "s"))
+        return Field(tuple(parts[unit] for unit in units), StampParser(), template)
+    for day, clock in pairwise(layout.columns):
+        if (
+            re.fullmatch(r"(19|20)\d{6}", day.sample[0])
+            and plain(clock.name) == "time"
+            and clock.sample[0].isdigit()
+        ):
+            return Field((day, clock), StampParser(), "{}T{:0>6}")
+    return None
 
 
 def _is_midnight(column: Column) -> bool:
@@ -165,9 +189,8 @@ def _unwrapped(seconds: Floats, period: float) -> Floats:
 def _from_stamps(raw: Floats, parser: StampParser, label: str, choices: Choices) -> Times:
     which, clock, fields = raw[:, 0].astype(int), raw[:, 1], raw[:, 2]
     calendars = {order: parser.days(order) for order in ORDERS}
-    is_dated = np.any([~np.isnan(days) for days in calendars.values()], axis=0)[which]
-    bad = np.where(which == 0, fields == 0, ~is_dated)
-    if fields.all() or np.mean(fields == 0) < 0.1:
+    is_dated, bad = which > 0, np.zeros(len(raw), bool)
+    if np.mean(fields == 0) < 0.1:
         # Spreadsheets drop the clock at midnight; anywhere else the row has been cut short.
         around = np.abs(np.roll(clock, 1) - DAY / 2) + np.abs(np.roll(clock, -1) - DAY / 2)
         bad |= (fields == 0) & (around < DAY / 2)

@@ -10,6 +10,11 @@ from sbrsim.measurements.layout import Column, Layout
 from sbrsim.measurements.vocabulary import OXYGEN, PERCENT, TEMPERATURE, Quantity, plain
 from sbrsim.units import DISPLAY, UnitError, conversion, parse_unit
 
+# What tells two probes apart: a number that is no part of O2 or of a unit, a letter, or a place.
+_PROBE_MARK = re.compile(
+    r"(?<!\bo)(?<![-m])\d+|(?<= )[abc](?= |$)|\b(?:out|inlet|outlet|top|bottom|upper|lower|ref)\b"
+)
+
 
 def listing(columns: list[Column] | tuple[Column, ...]) -> str:
     shown = [f"{column.index + 1} '{column.name[:40]}'" for column in columns if column.kind]
@@ -65,10 +70,11 @@ def _one_for_each_probe(found: list[Column]) -> list[Column]:
     # "DO saturation (mg/L)" beside "DO (mg/L)" is the most that could dissolve.
     readings = [c for c in found if units[c] == PERCENT or "sat" not in plain(c.name)] or found
     readings = [column for column in readings if "measured" in plain(column.name)] or readings
-    numbers = {tuple(re.findall(r"(?<!\bo)(?<![-m])\d+", plain(c.name))) for c in readings}
-    if len(numbers) > 1 or len({units[column] for column in readings}) < len(readings):
+    if len({tuple(_PROBE_MARK.findall(plain(column.name))) for column in readings}) > 1:
         return readings
-    return sorted(readings, key=lambda c: (not units[c], units[c] == PERCENT))[:1]
+    ranks = {column: (not units[column], units[column] == PERCENT) for column in readings}
+    best = [column for column in readings if ranks[column] == min(ranks.values())]
+    return best[:1] if len({units[column] for column in best}) == len(best) else best
 
 
 def unnamed_candidates(layout: Layout, quantity: Quantity, taken: set[int]) -> list[Column]:

@@ -54,7 +54,8 @@ def find_layout(sheet: Sheet) -> Layout:
         for (_, cells), shape in zip(rows[start:], shapes[start:], strict=True)
         if set(shape) & set(usual[:2]) and (len(shape) > 1 or shape == usual[:1])
     ]
-    width, share = Counter(map(len, data)).most_common(1)[0]
+    lengths = Counter(map(len, data))
+    width, share = lengths.most_common(1)[0]
     is_regular = share >= 0.8 * len(data) or sheet.delimiter == BLANKS
     if not is_regular:
         width = max(map(len, data))
@@ -63,8 +64,12 @@ def find_layout(sheet: Sheet) -> Layout:
 
     above = [cells for _, cells in rows[:start]]
     block = above[-_HEADING_ROWS:]
+    if samples[0][:3] == ("1", "2", "3"):  # R gives its row names no heading
+        block = [["", *cells] if len(cells) == width - 1 > 1 else cells for cells in block]
     if sheet.delimiter == BLANKS:
         block = [_regroup(words, kinds) for words in block]
+    elif sheet.delimiter == "\t":
+        block = [_realign(cells, samples) for cells in block]
     names, units, groups, spare = _headings(block, kinds)
     start -= spare
     # Programs leave out the empty cells at the end of a row, such as those for remarks.
@@ -81,6 +86,8 @@ def find_layout(sheet: Sheet) -> Layout:
         for i in range(len(samples))
     )
     least = max(i for i in range(width) if kinds[i] or not i) + 1 if is_regular else 0
+    if sheet.delimiter != BLANKS:  # several short rows are the program's habit, not damage
+        least = min([least, *(length for length, count in lengths.items() if count > 2)])
     return Layout(sheet, tuple(" ".join(cells) for cells in above), columns, rows[start][0], least)
 
 
@@ -156,6 +163,16 @@ def _regroup(words: list[str], kinds: list[str | None]) -> list[str]:
             if len(words) > len(kinds) and continues(words[index]):
                 words[index - 1 : index + 1] = [" ".join(words[index - 1 : index + 1])]
     return words if len(words) == len(kinds) else []
+
+
+def _realign(cells: list[str], samples: list[tuple[str, ...]]) -> list[str]:
+    """People line columns up by eye, with more tabs in some rows than in others."""
+    filled = [index for index, sample in enumerate(samples) if any(sample)]
+    words = list(filter(None, cells))
+    if len(words) != len(filled) or len(cells) == len(samples) or not samples[-1][0]:
+        return cells
+    moved = dict(zip(filled, words, strict=True))
+    return [moved.get(index, "") for index in range(len(samples))]
 
 
 def _headings(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -118,6 +119,10 @@ def day_number(text: str, order: str) -> float:
     return math.nan
 
 
+def _is_date(text: str) -> bool:
+    return not all(math.isnan(day_number(text, order)) for order in ORDERS)
+
+
 def stamp_kind(cell: str) -> str | None:
     """`date`, `clock` or `stamp` (both), or None for any other cell."""
     if not 3 < len(cell) < 60:
@@ -127,7 +132,7 @@ def stamp_kind(cell: str) -> str | None:
         return None
     if not text:
         return "clock" if fields else None
-    if all(math.isnan(day_number(text, order)) for order in ORDERS):
+    if not _is_date(text):
         return None
     return "stamp" if fields else "date"
 
@@ -140,6 +145,7 @@ class StampParser:
 
     def __init__(self) -> None:
         self.dates: dict[str, int] = {"": 0}
+        self._is_date = [False]
 
     def __call__(self, cells: Sequence[str]) -> Floats:
         dates = self.dates
@@ -147,7 +153,11 @@ class StampParser:
             (dates.setdefault(text, len(dates)), seconds, fields)
             for text, seconds, fields in (split_stamp(cell[:60]) for cell in cells)
         ]
-        return np.array(rows, dtype=float).reshape(-1, 3)
+        parsed = np.array(rows, dtype=float).reshape(-1, 3)
+        self._is_date += [_is_date(text) for text in islice(dates, len(self._is_date), None)]
+        which = parsed[:, 0].astype(int)
+        parsed[np.where(which, ~np.array(self._is_date)[which], parsed[:, 2] == 0), 1] = np.nan
+        return parsed
 
     def days(self, order: str) -> Floats:
         return np.array([day_number(text, order) for text in self.dates])

@@ -29,16 +29,18 @@ _SHOWN = 8
 
 @dataclass(frozen=True)
 class Field:
-    """Columns whose cells, joined by a blank, `parse` turns into numbers, with NaN for bad ones."""
+    """Columns that make one value, and what turns their text into numbers or NaN."""
 
     columns: tuple[Column, ...]
     parse: Callable[[Sequence[str]], Floats]
+    template: str = ""
 
     def cells(self, rows: Sequence[list[str]]) -> list[str]:
         if len(self.columns) == 1:
             index = self.columns[0].index
             return [cells[index] for cells in rows]
-        return [" ".join([cells[c.index].strip() for c in self.columns]) for cells in rows]
+        join = (self.template or " ".join(["{}"] * len(self.columns))).format
+        return [join(*[cells[c.index].strip() for c in self.columns]) for cells in rows]
 
 
 class Damage:

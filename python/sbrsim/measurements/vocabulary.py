@@ -159,5 +159,6 @@ def quantity_of(signal: str, unit: str, molar_mass: float | None = None) -> Quan
         if known.signal == signal:
             return known
     # A name must lead the heading, or S would be found in "time (s)".
-    names = rf"^(?:{re.escape(plain(signal))}{_OTHER_NAMES.get(signal, '')})(?! ?\d| (?:in|out|waste)\b)"
+    names = re.escape(plain(signal)) + _OTHER_NAMES.get(signal, "")
+    names = rf"^(?:{names})(?! ?\d| (?:in|out|waste)\b)"
     return Quantity(signal, unit, signal, _words(names), molar_mass=molar_mass)

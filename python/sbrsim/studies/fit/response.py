@@ -48,7 +48,8 @@ class Response:
         self._assembly, self._experiment = assembly, experiment
         self._given = assembly.given | experiment.given
         self._step = _step_for(assembly, experiment)
-        self.time: Floats = np.arange(math.ceil(experiment.duration / self._step) + 1) * self._step
+        steps = math.ceil(experiment.duration / self._step)
+        self.time: Floats = np.linspace(0.0, steps * self._step, steps + 1)
         edges = np.append(self.time, self.time[-1] + self._step)
         self._inputs = {
             name: _step_means(profile, edges)
