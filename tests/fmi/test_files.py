@@ -2,6 +2,7 @@
 
 import math
 import os
+import shutil
 import struct
 import subprocess
 import sys
@@ -135,7 +136,7 @@ def test_sources_outside_the_fmu_are_not_compiled(path):
 def test_a_shared_library_is_named_if_missing_and_found_if_packed(path, tmp_path):
     helper, source = tmp_path / "libhelper.so", tmp_path / "helper.c"
     source.write_text("int helper(void) { return 0; }")
-    compiler = ["cc"] if toolchain._system_compiler() else [sys.executable, "-m", "ziglang", "cc"]
+    compiler = ["cc"] if shutil.which("cc") else [sys.executable, "-m", "ziglang", "cc"]
     build = [*compiler, "-shared", "-fPIC", "-o"]
     subprocess.run([*build, helper, source, "-Wl,-soname,libhelper.so"], check=True)
     linked = [SOURCE, "-DNEEDS_HELPER", f"-L{tmp_path}", "-lhelper", "-lm"]

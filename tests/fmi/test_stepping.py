@@ -134,6 +134,17 @@ def test_failure_names_the_fmu_and_gives_its_log(rig, fault, words, caplog):
     assert caplog.messages[-1] == f"rig: {rig.log_tail()[-1]}"
 
 
+def test_after_a_fatal_error_the_fmu_is_left_alone_and_loaded_afresh(opened):
+    with opened() as instance:  # it aborts if it is stepped again or freed
+        instance.initialize({"fault": Fault.CORRUPT, "fault_time": 0.5})
+        for words in ("all is lost", "has failed fatally"):
+            with pytest.raises(RunError, match=words):
+                run(instance, 1, 1)
+    with opened() as instance:
+        instance.initialize({})
+        assert instance.get(["instances"]) == [1]
+
+
 def test_a_closed_instance_is_not_called(opened):
     with opened() as instance:
         instance.initialize({})

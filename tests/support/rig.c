@@ -16,9 +16,9 @@
 enum { TIME, U, K, X, DER_X, SAW, DER_SAW, Y, PERIOD, INTERVAL, LATCH_LEVEL, FAULT_TIME, TWICE_K,
        INDICATOR, INSTANCES, TICKS, FAULT, LATCHED, RELAY, GEAR, FLAG, SINGLE, ARRAY,
        COUNT = ARRAY + 4 };
-enum { NONE, FAIL, DISCARD, STOP, NOT_A_NUMBER, CRASH, CHATTER, RESTLESS };
-enum { OK, WARNING, DISCARDED, ERROR };
-enum { NEW, INITIALIZING, EVENT, RUNNING };
+enum { NONE, FAIL, DISCARD, STOP, NOT_A_NUMBER, CRASH, CHATTER, RESTLESS, CORRUPT };
+enum { OK, WARNING, DISCARDED, ERROR, FATAL };
+enum { NEW, INITIALIZING, EVENT, RUNNING, DEAD };
 
 typedef void Logger2(void *, const char *, int, const char *, const char *, ...);
 typedef void Logger3(void *, int, const char *, const char *);
@@ -94,7 +94,8 @@ static int misbehave(Rig *r) {
     if (fault(r) == FAIL) return say(r, ERROR, "the pump is on fire");
     if (fault(r) == DISCARD) return say(r, DISCARDED, "no convergence");
     if (fault(r) == STOP) say(r, OK, "the tank is empty");
-    if (fault(r) == CRASH) abort();
+    if (fault(r) == CRASH || r->mode == DEAD) abort();
+    if (fault(r) == CORRUPT) return r->mode = DEAD, say(r, FATAL, "all is lost");
     return OK;
 }
 
@@ -147,7 +148,7 @@ ACCESS(fmi3, Float64, double) ACCESS(fmi3, Float32, float) ACCESS(fmi3, Int32, i
 ACCESS(fmi3, Boolean, bool)
 
 #define ALIKE(fmi)                                                                               \
-    void fmi##FreeInstance(Rig *r) { free(r); }                                                  \
+    void fmi##FreeInstance(Rig *r) { if (r->mode == DEAD) abort(); free(r); }                     \
     int fmi##Terminate(Rig *r) { return OK; }                                                    \
     int fmi##EnterInitializationMode(Rig *r) { return enter(r, NEW, INITIALIZING); }             \
     int fmi##ExitInitializationMode(Rig *r) { return initialized(r); }                           \

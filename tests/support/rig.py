@@ -12,7 +12,7 @@ from sbrsim import fmi, toolchain
 from sbrsim.cache import cached
 
 SOURCE = Path(__file__).with_suffix(".c")
-Fault = IntEnum("Fault", "FAIL DISCARD STOP NOT_A_NUMBER CRASH CHATTER RESTLESS")
+Fault = IntEnum("Fault", "FAIL DISCARD STOP NOT_A_NUMBER CRASH CHATTER RESTLESS CORRUPT")
 IMPORTERS = [
     pytest.param(
         name, marks=pytest.mark.skipif(not find_spec(name), reason=f"{name} is not installed")

@@ -89,6 +89,11 @@ def _explain(error: OSError, library: Path, needs_tool: bool) -> str:
             f"{tool} Install it, add its folder to the library path (LD_LIBRARY_PATH on Linux), "
             "or export the FMU with its libraries packed."
         )
+    if "failed to map segment" in words:
+        return (
+            "was unpacked where no code may run, as on a temporary folder mounted with noexec. "
+            "Set TMPDIR to another folder."
+        )
     return (
         f"has a library, {library.name}, that does not load on this machine ({words}).{tool} "
         f"Export it for {toolchain.HOST}, with its libraries packed or with its C sources."

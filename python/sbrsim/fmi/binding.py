@@ -14,15 +14,21 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = "np.typing.NDArray[np.float64]"
 STOP_REQUEST = "asked to stop the simulation"
+FATAL = 4
 
 
 class CallError(Exception):
     """The FMU did not do as asked. The text goes on from "The FMU ..."."""
 
+    def __init__(self, text: str, *, fatal: bool = False) -> None:
+        super().__init__(text)
+        self.fatal = fatal
+
 
 def status_error(function: str, status: int) -> CallError:
     words = {2: "could not finish (status discard)", 3: "reported an error", 4: "failed fatally"}
-    return CallError(f"{words.get(status, f'gave the unknown status {status}')} in {function}")
+    what = words.get(status, f"gave the unknown status {status}")
+    return CallError(f"{what} in {function}", fatal=status == FATAL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,8 @@ class Binding(Protocol):
     def exit_initialization(self) -> None: ...
     def terminate(self) -> None: ...
     def free(self) -> None: ...
+    def abandon(self) -> None:
+        """Let go of the instance without calling it."""
 
     # Co-Simulation
     def do_step(self, time: float, size: float) -> None: ...

@@ -90,7 +90,7 @@ class Cvode:
                 return function(time, x, out)
             except BaseException as error:
                 # The first is the cause: an FMU that has failed refuses whatever follows.
-                recoverable = isinstance(error, CallError)
+                recoverable = isinstance(error, CallError) and not error.fatal
                 self._error = (recoverable and self._error) or error
                 return failed if recoverable else _GIVE_UP
 

@@ -199,7 +199,10 @@ class _Fmi2(_Common):
         try:
             self._fmu.fmi2FreeInstance(self._fmu.component)
         finally:
-            del _logs[self._environment]
+            self.abandon()
+
+    def abandon(self) -> None:
+        del _logs[self._environment]
 
     def do_step(self, time: float, size: float) -> None:
         status = self._fmu._functions["fmi2DoStep"](self._fmu.component, time, size, True)
@@ -238,6 +241,9 @@ class _Fmi3(_Common):
 
     def free(self) -> None:
         self._fmu.fmi3FreeInstance(self._fmu.component)
+
+    def abandon(self) -> None:
+        pass
 
     def do_step(self, time: float, size: float) -> None:
         _, stop, _, _ = self._fmu.doStep(time, size)

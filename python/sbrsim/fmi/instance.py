@@ -111,6 +111,8 @@ class RunningFmu:
         self._shared = False  # with native code, which sets values without our knowing
         self._running = False
         self._closed = False
+        self.corrupt = False
+        """It failed fatally. FMI then forbids any call, even to free it, and some would crash."""
 
     def _variable(self, name: str) -> Variable:
         variables = self.description.variables
@@ -124,11 +126,12 @@ class RunningFmu:
 
     def _failure(self, error: CallError) -> RunError:
         self._running = False
+        self.corrupt = error.fatal
         return RunError(explain(self._name, error, self._log))
 
     def _require_open(self) -> None:
-        if self._closed:
-            raise RunError(f"The FMU '{self._name}' has been closed.")
+        if self._closed or self.corrupt:
+            raise RunError(f"The FMU '{self._name}' has been closed, or has failed fatally.")
 
     def initialize(self, values: Mapping[str, float]) -> None:
         self._require_open()
@@ -222,6 +225,9 @@ class RunningFmu:
             return
         self._closed = True
         self._stepper.close()
+        if self.corrupt:
+            self._binding.abandon()
+            return
         with suppress(CallError):  # the results stand, whatever it says now
             if self._running:
                 self._binding.terminate()

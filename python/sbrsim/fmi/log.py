@@ -13,9 +13,11 @@ _logger = logging.getLogger("sbrsim.fmi")
 class Log:
     def __init__(self, name: str) -> None:
         self._name = name
+        self.worst_status = 0
         self.lines: deque[str] = deque(maxlen=_LINES)
 
     def add(self, status: int, message: str) -> None:
+        self.worst_status = max(self.worst_status, status)
         level = _LEVELS[status] if status in range(len(_LEVELS)) else ""
         for text in message.strip().splitlines()[-_LINES:]:
             line = level + "".join(c if c.isprintable() else " " for c in text[:_WIDTH])

@@ -1,7 +1,9 @@
 """From a file to a running instance. What is read, unpacked and loaded is kept for the next run."""
 
 import importlib
+import os
 import shutil
+import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -28,8 +30,9 @@ _KINDS: Mapping[str, Mapping[int, tuple[Kind, ...]]] = {
 }
 IMPORTERS = tuple(_KINDS)
 
-# Both are keyed by content. Libraries stay loaded, as some crash after a thousand loads.
+# All are keyed by content. Libraries stay loaded, as some crash after a thousand loads.
 _manifests: dict[str, Manifest] = {}
+_findings: dict[str, list[str]] = {}
 _unpacked: dict[tuple[str, Kind], Unpacked] = {}
 _loading = threading.Lock()  # loading changes the working folder of the whole process
 
@@ -42,7 +45,9 @@ def describe(path: Path | str, *, validate: bool = False) -> Description:
     description = _manifest(Path(path)).description
     if not validate:
         return description
-    return replace(description, warnings=(*description.warnings, *findings(Path(path))))
+    if description.sha256 not in _findings:
+        _findings[description.sha256] = findings(Path(path))
+    return replace(description, warnings=(*description.warnings, *_findings[description.sha256]))
 
 
 @contextmanager
@@ -59,6 +64,8 @@ def open_fmu(
     with ExitStack() as stack:
         with _loading:
             unpacked = _load(path, manifest, kind, stack)
+            if any(unpacked.folder.glob("resources/*.py")):
+                stack.callback(_forget_modules, unpacked.folder)
             try:
                 module = importlib.import_module(f"sbrsim.fmi.{importer}_binding")
                 binding = module.bind(unpacked, name, log)
@@ -68,8 +75,12 @@ def open_fmu(
                     "it, and that any licence or program it needs is on this machine."
                 ) from None
         instance = RunningFmu(name, manifest.description, binding, _stepper(binding, unpacked), log)
-        stack.callback(instance.close)
-        yield instance
+        try:
+            yield instance
+        finally:
+            instance.close()
+            if instance.corrupt:  # and so may be its library, which the next run loads afresh
+                _unpacked.pop((manifest.description.sha256, kind), None)
 
 
 def _manifest(path: Path) -> Manifest:
@@ -128,6 +139,18 @@ def _load(path: Path, manifest: Manifest, kind: Kind, stack: ExitStack) -> Unpac
             _unpacked[key] = unpacked
             undo.pop_all()
     return unpacked
+
+
+def _forget_modules(folder: Path) -> None:
+    """An FMU written in Python imports its model into this interpreter, by name.
+
+    Left there, the module would be taken for that of the next FMU with the same name.
+    """
+    inside = f"{folder}{os.sep}"
+    sys.path[:] = [entry for entry in sys.path if not str(entry).startswith(inside)]
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(inside):
+            del sys.modules[name]
 
 
 def _stepper(binding: Binding, unpacked: Unpacked) -> Stepper:

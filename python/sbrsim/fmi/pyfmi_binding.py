@@ -1,15 +1,17 @@
 """The FMI calls through PyFMI, which has FMI 2 of both kinds and FMI 3 for Model Exchange."""
 
+import ctypes
 import io
 import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache, wraps
-from typing import Any, ParamSpec, TypeVar
+from functools import cache
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sbrsim.errors import InputError
 from sbrsim.fmi.binding import (
+    FATAL,
     STOP_REQUEST,
     Binding,
     CallError,
@@ -61,14 +63,16 @@ def _model_class(major: int, kind: str) -> Any:
     return type(base.__name__, (base,), {"get_capability_flags": capabilities})
 
 
-def _translated(method: Callable[_P, _R]) -> Callable[_P, _R]:
-    @wraps(method)
-    def call(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
+def _translated(
+    method: Callable[Concatenate["_PyFmi", _P], _R],
+) -> Callable[Concatenate["_PyFmi", _P], _R]:
+    def call(binding: "_PyFmi", /, *arguments: _P.args, **keywords: _P.kwargs) -> _R:
         try:
-            return method(*arguments, **keywords)
+            return method(binding, *arguments, **keywords)
         except FMUException as error:
             words = re.split(r"\.? (?:See|Check) the log|\.$", str(error))[0]
-            raise CallError(f"reported an error (PyFMI: {words})") from None
+            fatal = binding.log.worst_status == FATAL  # PyFMI does not pass the status on
+            raise CallError(f"reported an error (PyFMI: {words})", fatal=fatal) from None
 
     return call
 
@@ -76,6 +80,7 @@ def _translated(method: Callable[_P, _R]) -> Callable[_P, _R]:
 class _PyFmi:
     @_translated
     def __init__(self, unpacked: Unpacked, log: Log) -> None:
+        self.log = log
         self._major = unpacked.manifest.major
         self._model = _model_class(self._major, unpacked.kind)(
             str(unpacked.folder), _LogStream(log), _INFO, allow_unzipped_fmu=True
@@ -115,6 +120,10 @@ class _PyFmi:
 
     def free(self) -> None:
         del self._model
+
+    def abandon(self) -> None:
+        # PyFMI calls the FMU when its model is dropped, so the model must live for ever.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._model))
 
     def do_step(self, time: float, size: float) -> None:
         if (status := self._model.do_step(time, size)) not in (0, _WARNING):

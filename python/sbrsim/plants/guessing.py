@@ -12,7 +12,7 @@ from sbrsim.units import UnitError, conversion
 
 _ANY_MOLAR_MASS = 1.0
 _FED = r"\b(in|f|feed|influent|inlet|inflow)\b"
-_SUBSTRATE = r"\b(c? ?s|substrate|phenol|glucose|cod)\b"
+_SUBSTRATE = r"\b(c? ?s(?! (o|n\w*|i|alk|\d)\b)|substrate|phenol|glucose|cod)\b"  # not ASM's S_O
 _AMMONIUM = r"\b(s 2|s? ?nh( 4)?|ammoni\w+)\b"
 _NITRATE = r"\b(s 3|s? ?no( 3| x)?|nitrate)\b"
 # A name or a description must match every pattern. Earlier signals have the first pick.
