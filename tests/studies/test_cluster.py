@@ -8,8 +8,10 @@ from contextlib import ExitStack
 
 import pytest
 
+from sbrsim.errors import RunError
+from sbrsim.studies.pool import Pool
 from support.command import SBRSIM, sbrsim
-from support.studies import QUICK, table_in, wait_for
+from support.studies import QUICK, NoParcel, act, table_in, wait_for
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -52,7 +54,9 @@ def start(tmp_path):
     def started(command, **environment):
         process = subprocess.Popen(
             list(map(str, command)),
-            env=os.environ | {key: str(value) for key, value in environment.items()},
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            | {key: str(value) for key, value in environment.items()},
             cwd=tmp_path,
             stdout=subprocess.DEVNULL,
         )
@@ -75,7 +79,7 @@ def test_a_study_survives_the_death_of_a_worker_and_then_of_its_client(tmp_path,
     (home / "sweep.toml").write_text(SWEEP)
 
     dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    start([*dask, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", contact])
+    scheduler = start([*dask, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", contact])
     options = ["--scheduler-file", contact, "--nthreads", 1, "--no-nanny", *LOOPBACK]
     workers = {
         name: start([*dask, "worker", *options], SBRSIM_CACHE=tmp_path / name, GATES=gates)
@@ -127,3 +131,8 @@ def test_a_study_survives_the_death_of_a_worker_and_then_of_its_client(tmp_path,
     rows = table_in(out)
     assert [row["status"] for row in rows] == ["ok"] * 12
     assert len({row["reaction_time_h"] for row in rows}) == 12
+
+    with Pool(scheduler=address) as pool, pytest.raises(RunError, match="scheduler was lost"):
+        for outcome in pool.map(act, [(NoParcel(), "fine")] * 1000):
+            assert outcome.status == "ok"  # losing the scheduler is no run's fault
+            scheduler.kill()

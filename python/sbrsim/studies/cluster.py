@@ -84,5 +84,18 @@ def remote_client(address: str) -> Iterator[Any]:
             f"Cannot reach a Dask scheduler at '{address}': {error}. Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786, or leave --scheduler out."
         ) from None
-    with client:
+    with _quiet("distributed", "distributed.client", "tornado.application"), client:
         yield client
+
+
+@contextmanager
+def _quiet(*names: str) -> Iterator[None]:
+    """Dask logs pages of tracebacks when it loses its scheduler. The pool says so in a line."""
+    levels = {logging.getLogger(name): logging.getLogger(name).level for name in names}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)

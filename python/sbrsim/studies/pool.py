@@ -1,14 +1,16 @@
 """Many runs of one function, on the local cores or on a Dask cluster."""
 
 import logging
+import math
 import pickle
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
+from queue import Empty, SimpleQueue
 from typing import Any, Generic, Self, TypeVar
 
 from sbrsim.errors import InputError, RunError
@@ -16,6 +18,7 @@ from sbrsim.scenario import Scenario
 from sbrsim.studies import cluster, transfer, worker
 from sbrsim.studies.parcel import Parcel
 from sbrsim.studies.runner import Reply, Status
+from sbrsim.studies.worker import Lacking, Order
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -71,57 +74,89 @@ class Pool:
         self, function: Callable[[Scenario, A], R], jobs: Iterable[tuple[Parcel, A]]
     ) -> Iterator[Outcome[R]]:
         """One outcome for each job, as they finish. Jobs are drawn only as places come free."""
-        waiting = enumerate(jobs)
-        first = list(islice(waiting, self._workers or cluster.local_cores()))
+        numbered = enumerate(jobs)
+        first = list(islice(numbered, self._workers or cluster.local_cores()))
         if not first:
             return
         self._connect(len(first), function.__module__)
-        waiting = chain(first, waiting)  # type: ignore[assignment]
+        orders = (
+            (index, self._order(function, parcel, argument))
+            for index, (parcel, argument) in chain(first, numbered)
+        )
+        with closing(self._replies(orders)) as replies:
+            for index, reply in replies:
+                value = pickle.loads(reply.value) if reply.value else None
+                yield Outcome(index, reply.status, value, reply.message)
 
-        from distributed import as_completed
+    def _replies(
+        self, orders: Iterator[tuple[int, Order]]
+    ) -> Generator[tuple[int, Reply], None, None]:
+        finished: SimpleQueue[Any] = SimpleQueue()
+        running: dict[Any, tuple[int, Order]] = {}
 
-        finished = as_completed(loop=self._client.loop, with_results=True, raise_errors=False)
-        running: dict[Any, tuple[int, Parcel, worker.Order]] = {}
+        def submit(index: int, order: Order) -> None:
+            with self._talking():
+                key = f"sbrsim-{uuid.uuid4().hex}"
+                future = self._client.submit(worker.execute, order, key=key)
+                running[future] = index, order
+                future.add_done_callback(finished.put)
 
-        def submit(index: int, parcel: Parcel, order: worker.Order) -> None:
-            future = self._client.submit(worker.execute, order, key=f"sbrsim-{uuid.uuid4().hex}")
-            running[future] = index, parcel, order
-            finished.add(future)
-
-        places, counted = 0, -float("inf")
+        places, counted = 0, -math.inf
         try:
             while True:
                 if time.monotonic() - counted > 2:  # a cluster may grow
                     places, counted = self._places(), time.monotonic()
-                for index, (parcel, argument) in islice(waiting, max(0, places - len(running))):
-                    submit(index, parcel, self._order(function, parcel, argument))
+                for index, order in islice(orders, max(0, places - len(running))):
+                    submit(index, order)
                 if not running:
                     return
-                future, answer = next(finished)
-                index, parcel, order = running.pop(future)
-                reply = _reply(future.status, answer)
-                future.release()
-                if isinstance(reply, worker.Lacking):
-                    self._supply(reply.address, order.entries)
-                    submit(index, parcel, order)
+                try:
+                    future = finished.get(timeout=2)
+                except Empty:
+                    continue
+                index, order = running.pop(future)
+                answer = self._answer(future)
+                if isinstance(answer, Lacking):
+                    self._supply(answer.address, order.entries)
+                    submit(index, order)
                 else:
-                    value = pickle.loads(reply.value) if reply.value else None
-                    yield Outcome(index, reply.status, value, reply.message)
-        except Exception as error:
-            if self._client.status != "running":
-                raise _lost() from error
-            raise
+                    yield index, answer
         finally:
             for future in running:
                 future.release()
 
-    def _order(self, function: Callable[..., Any], parcel: Parcel, argument: Any) -> worker.Order:
+    def _answer(self, future: Any) -> Reply | Lacking:
+        from distributed import KilledWorker
+
+        with self._talking():
+            error = future.exception()
+            answer: Reply | Lacking | None = None if error else future.result()
+        future.release()
+        if answer is not None:
+            return answer
+        if isinstance(error, KilledWorker):
+            return Reply("crashed", "Each Dask worker that took this run died.")
+        raise RunError(
+            f"A Dask worker cannot run the study: {error}. "
+            "Install the same version of sbrsim on the scheduler and on every worker."
+        )
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        """Dask reports a lost scheduler with many types of error."""
+        try:
+            yield
+        except Exception as error:
+            raise RunError(
+                f"The Dask scheduler was lost ({type(error).__name__}). "
+                "When it is back, run the same command again."
+            ) from error
+
+    def _order(self, function: Callable[..., Any], parcel: Parcel, argument: Any) -> Order:
         import cloudpickle
 
         request = cloudpickle.dumps(partial(parcel.apply, function, argument))
-        return worker.Order(
-            self._crew, function.__module__, request, parcel.entries, self.time_limit
-        )
+        return Order(self._crew, function.__module__, request, parcel.entries, self.time_limit)
 
     def _connect(self, jobs: int, preload: str) -> None:
         if self._client is not None:
@@ -135,7 +170,7 @@ class Pool:
             connection = cluster.remote_client(self._scheduler)
         self._client = self._cleanup.enter_context(connection)
         self._cleanup.callback(self._dismiss)
-        if not self._client.nthreads():
+        if not self._threads():
             log.warning("The cluster at %s has no workers yet. Waiting for one.", self._scheduler)
 
     def _dismiss(self) -> None:
@@ -145,15 +180,21 @@ class Pool:
 
     def _places(self) -> int:
         """How many runs to have submitted: one waiting behind each that runs."""
-        if self._scheduler and self._workers:
-            return self._workers
-        return 2 * max(1, int(sum(self._client.nthreads().values())))
+        threads = sum(self._threads().values())
+        return self._workers if self._scheduler and self._workers else 2 * max(1, threads)
+
+    def _threads(self) -> dict[str, int]:
+        with self._talking():
+            return dict(self._client.nthreads())
 
     def _supply(self, address: str, entries: tuple[str, ...]) -> None:
         def on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
-            answers = self._client.run(function, *arguments, workers=[address], on_error="return")
+            with self._talking():
+                answers = self._client.run(
+                    function, *arguments, workers=[address], on_error="return"
+                )
             answer = answers.get(address)
-            if isinstance(answer, Exception) and address in self._client.nthreads():
+            if isinstance(answer, Exception) and address in self._threads():
                 if isinstance(answer, OSError) and answer.filename is None:
                     return None  # it has died, and the scheduler has yet to notice
                 raise RunError(
@@ -166,23 +207,3 @@ class Pool:
             raise RunError(f"{transfer.locate(gone[0])} was deleted. Run the same command again.")
         for entry in on_worker(transfer.missing, entries) or ():
             on_worker(transfer.write, entry, transfer.read(entry))
-
-
-def _lost() -> RunError:
-    return RunError("The connection to the Dask scheduler was lost. Run the same command again.")
-
-
-def _reply(status: str, answer: Any) -> Reply | worker.Lacking:
-    from distributed import KilledWorker
-
-    if isinstance(answer, Reply | worker.Lacking):
-        return answer
-    if status != "error":
-        raise _lost()
-    error = answer[1]
-    if isinstance(error, KilledWorker):
-        return Reply("crashed", "Each Dask worker that took this run died.")
-    raise RunError(
-        f"A Dask worker cannot run the study: {error}. "
-        "Install the same version of sbrsim on the scheduler and on every worker."
-    )
