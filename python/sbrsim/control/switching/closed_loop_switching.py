@@ -29,7 +29,7 @@ class ClosedLoopSwitching(Replanning):
         if arrived:
             self._latest = sample_time
             self._record(sample_time, values)
-        if arrived or t == self._began:
+        if arrived or t == self._began or self.would_end_unchecked(t):
             self.replan(t, self.believe(t))
         self.play(t)
 

@@ -47,7 +47,8 @@ class DoSwitching(Replanning):
             self._record()
         news = len(self._estimator.readings) > self._heard
         switching = self.position(t) > self.position(self._now)
-        if t == self._began or (news and (switching or self.is_due(t))):
+        due = news and (switching or self.is_due(t))
+        if due or t == self._began or self.would_end_unchecked(t):
             self._heard = len(self._estimator.readings)
             belief = self.believe(t)
             self._detect(t, belief)

@@ -5,7 +5,7 @@ cannot take back a wrong guess at when a substrate runs out.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from sbrsim.ode import OdeModel
 _NUDGE = 1e-4  # standard deviations; for derivatives by the unknowns
 _FLOOR = 1e-3  # kg/m3; a concentration that is expected to be zero is still not certain
 _NOT_LOAD = ("V", "O", "O_probe", "X1", "X2")  # a wrong biomass acts as wrong rates do
-_DRIFTS = (0.005, 0.015, 0.05, 0.15, 0.5)
+_LATER = 3600.0
+_DRIFTS = (0.002, 0.006, 0.02, 0.06, 0.2, 0.6)
 """What the model cannot explain of an output is a random walk. These are the paces tried for it, in
 shares of the output's size per root hour."""
 
@@ -36,6 +37,8 @@ class Belief(NamedTuple):
     """The standard deviation of each watched output now."""
     doubt: dict[str, float]
     """The same at the end of the phases ahead, as a share of the output."""
+    lasting: frozenset[str]
+    """The outputs that more air at the end would not lower."""
     surprise: float
     """The squared distance from what was expected, in standard deviations, per unknown."""
 
@@ -111,12 +114,19 @@ class Estimator:
             variance: Array = (slopes**2).sum(axis=1) + wandered - explained.sum(axis=1)
             return np.sqrt(np.maximum(variance, 0.0))
 
-        end = reaction.read(reaction.through(lanes, ahead))
-        doubt = spread(end, t + sum(phase.duration for phase in ahead)) / np.maximum(end[0], 1e-6)
+        ending, end_time = reaction.through(lanes, ahead), t + sum(p.duration for p in ahead)
+        end, aired = reaction.read(ending), reaction.read(reaction.after(ending, 1.0, _LATER))
+        # How long the air will really stay on is open, so all that it can add is in doubt.
+        lasting = aired[0] > end[0]
+        spreads = spread(end, end_time)
+        if ahead and ahead[-1].duration:
+            spreads = np.where(lasting, np.maximum(spreads, spread(aired, end_time)), spreads)
+        doubt = spreads / np.maximum(end[0], 1e-6)
         return Belief(
             state,
             dict(zip(reaction.watched, spread(reaction.read(lanes), t).tolist(), strict=True)),
             dict(zip(reaction.watched, doubt.tolist(), strict=True)),
+            frozenset(compress(reaction.watched, lasting)),
             fit.surprise,
         )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from sbrsim.control.base import Context
 from sbrsim.control.feeding.kinetics import ModelSettings
@@ -10,6 +10,10 @@ from sbrsim.control.switching.phases import Plan, figures, in_words
 from sbrsim.control.switching.playback import Playback, limits_of
 from sbrsim.errors import InputError, suggest
 from sbrsim.settings import Number, default
+
+if TYPE_CHECKING:
+    from sbrsim.control.switching.reaction import Reaction
+    from sbrsim.control.switching.rosenbrock import Array
 
 
 class OpenLoopSettings(ModelSettings):
@@ -29,6 +33,8 @@ class OptimalSwitching(Playback):
 
     plan: Plan
     """Of the latest batch, in whole steps."""
+    problem: tuple["Reaction", "Array", dict[str, float], float]
+    """What that batch was planned on: the model, its state, the limits and the time allowed."""
 
     def prepare(self, context: Context) -> None:
         from sbrsim.control.switching.charge import Charge
@@ -70,7 +76,7 @@ class OptimalSwitching(Playback):
 
         reaction, context = self._reaction, self.context
         z = reaction.matched(self._charge.expected(t), known)
-        problem = reaction, z, self._limits, self._charge.time_to_react()
+        self.problem = problem = reaction, z, self._limits, self._charge.time_to_react()
 
         def playable(plan: Plan, skip: int) -> Plan:
             planner = Planner(*problem, skip=skip)

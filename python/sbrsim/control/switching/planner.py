@@ -4,7 +4,7 @@ This is the problem of Harmand, Dochain and Mazouni, solved for any model: a coa
 sequences finds the valleys, and sequential quadratic programming finds the floor of each.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -61,7 +61,11 @@ def _in_boxes(
 
 
 class Planner:
-    """Plans from the state z, in at most `horizon`, with the first `skip` phases left empty."""
+    """Plans from the state z, in at most `horizon`, with the first `skip` phases left empty.
+
+    A limit on the number of `starts` trades the certainty of a global optimum for speed.
+    Where not all limits can be met, those in `lenient` give way most.
+    """
 
     def __init__(
         self,
@@ -71,12 +75,15 @@ class Planner:
         horizon: float,
         *,
         skip: int = 0,
+        starts: int | None = None,
+        lenient: Collection[str] = (),
     ) -> None:
         self._reaction, self._z, self._horizon, self._skip = reaction, z, horizon, skip
+        self._starts = starts
         self._names = tuple(limits)
         self._columns = [reaction.watched.index(name) for name in limits]
         self._limits = np.array(list(limits.values()))
-        self._scale = np.maximum(self._limits, 1e-5)
+        self._scale = self._limits * [5.0 if name in lenient else 1.0 for name in limits]
         self._longest = horizon * (np.arange(3) >= skip)
         self._known: dict[bytes, tuple[Array, Array]] = {}
 
@@ -91,10 +98,12 @@ class Planner:
             self._longest,
             self._horizon,
         )
-        plans = [plan for start in found.promising if (plan := self.near(start))]
+        plans = [plan for start in found.promising[: self._starts] if (plan := self.near(start))]
         if plans:
             return min(plans, key=lambda plan: plan.total)
-        approached = (_in_boxes(self._approach, start, self._worst) for start in found.closest)
+        approached = (
+            _in_boxes(self._approach, start, self._worst) for start in found.closest[: self._starts]
+        )
         closest = [np.zeros(3), *(durations for durations in approached if durations is not None)]
         plans = [self.near(start) if self._worst(start) <= _SLACK else None for start in closest]
         return min(
@@ -120,7 +129,7 @@ class Planner:
         if plan.meets_limits:
             return plan
         # The last of the approach would take for ever.
-        return self.near(plan.durations, allowance=1.05 * plan.excess + 0.005) or plan
+        return self.near(plan.durations, allowance=1.05 * plan.excess + 0.002) or plan
 
     def in_steps(self, plan: Plan, step: float) -> Plan:
         """The shortest plan next to `plan` that is made of whole steps and meets the limits.

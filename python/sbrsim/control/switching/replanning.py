@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from sbrsim.control.switching.estimator import Belief
 
 _LARGEST_MARGIN = 3.0  # times the aim; Monod rates make a still lower aim cost without end
+_EARLY_DOUBT = 0.08
+"""What more air can put right needs no larger margin until the end is near, when more is known."""
+_LASTING, _EASED = 0.75, 0.25
+"""The share of the margin kept on nitrate, where it costs scarce carbon; and what will do."""
+_STARTS = 2  # of the optimiser; the next reading will move the plan by more than further ones would
+_LAST_CALL = 60.0
 _SHIFT = 0.15  # a plan whose length changes by this share may belong in another valley
 
 
@@ -22,7 +28,7 @@ class ReplanningSettings(ModelSettings):
         "10 min", "How often it plans again, where no analyser sets the pace.", ge=10
     )
     caution: Number = default(
-        2.0, "How many standard deviations of its forecast it keeps under each limit.", ge=0, le=6
+        2.2, "How many standard deviations of its forecast it keeps under each limit.", ge=0, le=6
     )
     load_uncertainty: Number = default(
         0.2, "Standard deviation of each initial concentration, as a share.", ge=0, le=2
@@ -64,8 +70,11 @@ class Replanning(Playback):
         start, self._horizon = self._charge.expected(t), self._charge.time_to_react()
         problem = self._reaction, start, self._limits, self._horizon
         # A design that cannot work is refused. Later, the batch in the tank must be seen through.
-        plan = attainable_plan(*problem) if self._first_batch else Planner(*problem).best_effort()
+        plan = Planner(*problem, starts=_STARTS).best_effort()
+        if self._first_batch and not plan.meets_limits:
+            plan = attainable_plan(*problem)
         self._first_batch, self._first_plan, self._warned = False, plan, False
+        self._ending = False
         self._estimator = Estimator(
             self._reaction,
             start,
@@ -84,7 +93,13 @@ class Replanning(Playback):
         self._estimator.switched(t, self.aeration)
 
     def is_due(self, t: float) -> bool:
-        return bool(t >= self._planned_at + self.settings.period - self.context.step / 2)
+        # Near the end, every minute of air too many turns ammonium into nitrate.
+        period = self.settings.period / (3 if self._ending else 1)
+        return bool(t >= self._planned_at + period - self.context.step / 2)
+
+    def would_end_unchecked(self, t: float) -> bool:
+        """The plan is over, but was made without the full margins that an end needs."""
+        return not self._ending and self.position(t) == len(SEQUENCE)
 
     def believe(self, t: float) -> "Belief":
         return self._estimator.update(t, self._ahead(t))
@@ -92,7 +107,11 @@ class Replanning(Playback):
     def replan(self, t: float, belief: "Belief") -> None:
         from sbrsim.control.switching.advice import shortfall
 
+        self._ending = self._ending or self.position(t + _LAST_CALL) == len(SEQUENCE)
         plan = self._choose(t, belief)
+        if not self._ending and plan.total < _LAST_CALL:
+            self._ending = True
+            plan = self._choose(t, belief)
         self._planned_at = t
         self.cue(t, map(Phase, SEQUENCE, plan.durations))
         self.note(t, "plan", in_words(plan))
@@ -120,25 +139,37 @@ class Replanning(Playback):
         """The rest of the running sequence if that will do, which spares the blower; else a new."""
         from sbrsim.control.switching.planner import Planner
 
-        def aims(caution: float) -> dict[str, float]:
-            return {
-                name: limit / (1.001 + min(caution * belief.doubt[name], _LARGEST_MARGIN))
-                for name, limit in self._limits.items()
-            }
+        def planner(skip: int, eased: bool = False) -> Planner:
+            return Planner(
+                self._reaction,
+                belief.state,
+                {name: self._aim(name, belief, eased) for name in self._limits},
+                max(self._began + self._horizon - t, 0.0),
+                skip=skip,
+                starts=_STARTS,
+                lenient=belief.lasting,
+            )
 
-        horizon = max(self._began + self._horizon - t, 0.0)
-        problem = self._reaction, belief.state, aims(self.settings.caution), horizon
         over = self._stage if t > self._began else 0
-        rest, ahead = Planner(*problem, skip=over), [phase.duration for phase in self._ahead(t)]
-        plan = rest.near(ahead)
+        ahead = [phase.duration for phase in self._ahead(t)]
+        plan = planner(over).near(ahead)
         if plan is None or (not over and abs(plan.total - sum(ahead)) > _SHIFT * sum(ahead)):
-            plan = rest.best_effort()
-        will_do = aims(self.settings.caution / 2)
-        if over and any(plan.effluent[name] > aim for name, aim in will_do.items()):
-            anew = Planner(*problem).best_effort()
-            if anew.meets_limits or anew.excess < 0.9 * plan.excess - 0.01:
+            plan = planner(over).fastest()
+        if not plan.meets_limits:
+            plan = planner(over, eased=True).best_effort()
+        if over and not plan.meets_limits:
+            anew = planner(0, eased=True).best_effort()
+            if anew.meets_limits or anew.excess < 0.9 * plan.excess - 0.003:
                 return anew
         return plan
+
+    def _aim(self, name: str, belief: "Belief", eased: bool) -> float:
+        doubt = belief.doubt[name]
+        if name in belief.lasting:
+            doubt *= _EASED if eased else _LASTING
+        elif not self._ending:
+            doubt = min(doubt, _EARLY_DOUBT)
+        return self._limits[name] / (1.001 + min(self.settings.caution * doubt, _LARGEST_MARGIN))
 
     @property
     def _stage(self) -> int:

@@ -54,17 +54,19 @@ def survey(
 
     total = spent + met_after
     bar = min(_RIVAL * total.min(), horizon)
-    found = Survey([], [])
-    for patch in (np.flatnonzero(patches == label) for label in np.unique(patches)):
-        fastest, closest = patch[total[patch].argmin()], patch[least[patch].argmin()]
-        nearest = np.array([*begun[closest], least_after[closest]])
-        if total[fastest] <= bar:
-            found.promising.append(np.array([*begun[fastest], met_after[fastest]]))
-        elif 0 < least[closest] < _NEAR and np.isfinite(total.min()):
-            found.promising.append(nearest)
-        if least[closest] <= least.min() + _NEAR / 2:
-            found.closest.append(nearest)
-    return found
+
+    def leaders(score: Array) -> list[int]:
+        """The best of each patch, best first."""
+        order = np.argsort(score, kind="stable")
+        return list(order[np.sort(np.unique(patches[order], return_index=True)[1])])
+
+    fastest = [np.array([*begun[i], met_after[i]]) for i in leaders(total) if total[i] <= bar]
+    closest = {i: np.array([*begun[i], least_after[i]]) for i in leaders(least)}
+    nearly = [start for i, start in closest.items() if fastest and 0 < least[i] < _NEAR]
+    return Survey(
+        promising=fastest + nearly,
+        closest=[start for i, start in closest.items() if least[i] <= least.min() + _NEAR / 2],
+    )
 
 
 def _spread(reaction: Reaction, z: Array, air: float, longest: float) -> tuple[Array, Array]:
