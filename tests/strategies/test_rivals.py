@@ -23,6 +23,12 @@ def test_variable_timing_does_not_take_a_stalled_tank_for_a_clean_one():
     assert cycle["reaction_time_h"] == approx(8)
 
 
+def test_variable_timing_ends_where_oxygen_runs_short():
+    cycle = batch("vtc", 350, {"plant.parameters.kLa": "4 1/h", "cycle.max_reaction": "6 h"})
+    assert cycle["O_min_mg_L"] < 0.1
+    assert 0 < cycle["reaction_time_h"] - cycle["time_to_target_h"] < 1 / 3
+
+
 def test_variable_timing_starts_each_cycle_afresh():
     cycle = batch("vtc", 175, {"cycle.count": 3, "cycle.preaeration": "0 s"})
     assert cycle["target_met"]

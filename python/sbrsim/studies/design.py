@@ -105,7 +105,11 @@ def design(scenario: Scenario, P: float | None = None) -> Design:
         ],
         "ED-TOC": [
             Figure("P", "P", share),
-            Figure("S_low_mg_L", "The pump starts at S", S_low or None),
+            Figure(
+                "S_low_mg_L",
+                "The pump starts at S",
+                S_low if S_low > 0 and S_high < math.inf else None,
+            ),
             Figure("S_high_mg_L", "The pump stops at S", S_high),
             Figure("P_min", "Least feasible P", verdict.P_min),
             Figure("P_max", "Greatest feasible P", verdict.P_max),
@@ -182,6 +186,11 @@ def _none(reason: str) -> Verdict:
 
 def _cautions(scenario: Scenario, oxygen: OxygenNeed) -> list[str]:
     cautions = []
+    if scenario.plant.fmu or scenario.plant.biology:
+        cautions.append(
+            "These figures are for the model that is believed, not for the plant's own file. "
+            "controller.model and controller.parameters set that belief."
+        )
     if oxygen.factor == math.inf:
         cautions.append("No air flow holds limits.min_O: kLa is zero, or Os is below that limit.")
     elif oxygen.factor > 1:

@@ -28,4 +28,8 @@ def command(
     if as_json:
         print(json.dumps(found.to_dict(), indent=2))
     else:
-        print(found, *(textwrap.fill(note, 88) for note in found.notes), sep="\n\n")
+        print(
+            found,
+            *(textwrap.fill(note, 88, break_on_hyphens=False) for note in found.notes),
+            sep="\n\n",
+        )

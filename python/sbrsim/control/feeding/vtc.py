@@ -52,7 +52,9 @@ class Vtc(Controller):
             if not is_full(V, self.context):
                 return
             self.Q_in = 0.0
-            if gamma < (1 - CLEAR_FALL) * self._highest:
+            # Stored oxygen can feed a peak that the aerator could never repeat.
+            possible = min(self._highest, self._uptake.transfer * self._uptake.Os)
+            if gamma < (1 - CLEAR_FALL) * possible:
                 self._inhibited = True
             else:
                 self._active = True
