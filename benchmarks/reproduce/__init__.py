@@ -1,0 +1,1 @@
+"""The quantitative claims of the five papers, each with the figure that sbrsim gives."""
