@@ -30,6 +30,7 @@ BUILTIN = {
     "do_profile": "sbrsim.control.switching.do_profile:DoProfile",
     "schedule": "sbrsim.control.switching.schedule:Schedule",
     "anoxic_first": "sbrsim.control.switching.anoxic_first:AnoxicFirst",
+    "fmu": "sbrsim.plants.controller_fmu:FmuController",
 }
 
 
@@ -94,6 +95,8 @@ def _classes_of(path: Path, source: str) -> dict[str, type[Controller]]:
 def find(table: Mapping[str, Any]) -> type[Controller]:
     """The class that a `[controller]` table names."""
     name, own = table.get("type"), _in_file(table)
+    if name is None and "fmu" in table:
+        return _installed("fmu")
     if name is None and len(own) == 1:
         return next(iter(own.values()))
     if not isinstance(name, str):
@@ -118,7 +121,7 @@ def _keys(kind: type[Controller]) -> set[str]:
 def create(table: Mapping[str, Any]) -> tuple[Controller, list[str]]:
     """The controller of a `[controller]` table, and notices of keys that belong to others."""
     kind = find(table)
-    name, keys = table.get("type", kind.__name__), _keys(kind)
+    name, keys = table.get("type", kind.__name__), _keys(kind) | kind.further_keys(table)
     strays = [key for key in table if key not in keys | {"type", "file"}]
     if strays:
         known = set().union(*map(_keys, (available() | _in_file(table)).values()))

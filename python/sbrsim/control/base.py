@@ -79,6 +79,11 @@ class Controller:
         self.settings: Any = self.Settings.parse(settings, "controller")
         self.events: list[Event] = []
 
+    @staticmethod
+    def further_keys(table: Mapping[str, Any]) -> set[str]:
+        """Keys of its scenario table that it takes beyond the fields of its `Settings`."""
+        return set()
+
     def prepare(self, context: Context) -> None:
         """Get ready for a run, forgetting any earlier one. May raise `InputError`."""
         self.context = context
@@ -96,6 +101,9 @@ class Controller:
     def figures(self) -> Mapping[str, float | None]:
         """Its own figures of the batch just ended, for the summary. Names end in their unit."""
         return {}
+
+    def close(self) -> None:
+        """Release what it holds, after a run that finished or failed."""
 
     def note(self, t: float, name: str, detail: str = "") -> None:
         """Add an event to the results."""

@@ -1,5 +1,6 @@
 """Puts a scenario's plant together: its FMUs, their connections and their parameters."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
@@ -94,6 +95,11 @@ class Assembly:
         if self.parts.transfer:
             for signal in (*TRANSFER, "V"):
                 self.require(signal, "A biology is joined to the oxygen transfer by it")
+        elif TRANSFER.keys() <= set(self.unconnected):
+            raise InputError(
+                f"{main.name} takes kLa_actual and Os_actual as inputs, so it is a biology and not "
+                "a whole plant. Give it as plant.biology."
+            )
         if any(map(self.has, ("Q_in", "Q_out", "Q_waste"))):
             self.require("V", "The volume keeps the tank from overfilling or running dry")
         self.notices += [
@@ -130,6 +136,12 @@ class Assembly:
                 )
             elif not self._pass_over(name, value):
                 raise parameters.refuse_unknown(name, (part.description for part in holders))
+        replaced = [n for n in written.keys() & given if not _same(given[n], offered[n].start)]
+        if plant.file and self.entry and replaced:
+            self.notices.append(
+                f"The scenario's {', '.join(sorted(replaced))} replace the values in "
+                f"{self.parts.main.name}. `--set plant.parameters=` keeps the file's own."
+            )
         if self.passed_over:
             self.notices.append(
                 f"{self.parts.main.name} has no {', '.join(self.passed_over)}: these values of "
@@ -150,7 +162,7 @@ class Assembly:
 
     def _time_unit(self) -> float:
         main, said = self.parts.main, self.scenario.plant.time_unit
-        declared = main.description.time_unit
+        declared = None if main.source else main.description.time_unit
         if said and self.scenario.plant.file is None:
             raise InputError("plant.time_unit is for a plant from a file; ours count in seconds.")
         seconds = convert(1.0, said or declared or "s", "s")
@@ -226,6 +238,10 @@ def _further_outputs(part: Part) -> dict[str, str]:
         and name not in PLANT_OUTPUTS | PLANT_INPUTS
         and parse_unit(variable.unit).factor == 1
     }
+
+
+def _same(value: float, start: float | None) -> bool:
+    return start is not None and math.isclose(value, start, rel_tol=5e-3)
 
 
 def _among(values: Mapping[str, float], part: Part) -> dict[str, float]:

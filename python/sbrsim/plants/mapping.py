@@ -25,6 +25,7 @@ def bind(
     outputs: Mapping[str, str],
     mapped: Mapping[str, Signal],
     molar_masses: Mapping[str, float],
+    table: str = "plant",
 ) -> Ports:
     """Bind the signals that are `mapped`, and those that the FMU has under their own name.
 
@@ -33,13 +34,13 @@ def bind(
     ports, wanted = Ports(), {**outputs, **inputs}
     for name in mapped.keys() - wanted.keys():
         raise InputError(
-            f"plant.signals.{name} is not a signal of a plant. {suggest(name, wanted)}"
+            f"{table}.signals.{name} is not a signal of a {table}. {suggest(name, wanted)}"
         )
     variables = part.description.variables
     taken = {signal.variable for signal in mapped.values()}
     for name, unit in wanted.items():
         if name in mapped:
-            variable = _mapped_variable(part, name, mapped[name], is_input=name in inputs)
+            variable = _mapped_variable(part, table, name, mapped[name], is_input=name in inputs)
         elif name in variables and name not in taken and variables[name].numeric:
             variable = variables[name]
             if name in inputs and not variable.drivable:
@@ -50,14 +51,16 @@ def bind(
         else:
             continue
         said = mapped[name].unit if name in mapped else None
-        link = _link(name, unit, variable, said, molar_masses.get(name))
+        link = _link(table, name, unit, variable, said, molar_masses.get(name))
         (ports.inputs if name in inputs else ports.outputs).append(link)
-    _refuse_shared_inputs(ports)
+    _refuse_shared_inputs(ports, table)
     return ports
 
 
-def _mapped_variable(part: Part, name: str, signal: Signal, *, is_input: bool) -> Variable:
-    key, variables = f"plant.signals.{name}", part.description.variables
+def _mapped_variable(
+    part: Part, table: str, name: str, signal: Signal, *, is_input: bool
+) -> Variable:
+    key, variables = f"{table}.signals.{name}", part.description.variables
     fitting = [v.name for v in variables.values() if (v.drivable if is_input else v.numeric)]
     if signal.variable not in variables:
         raise InputError(
@@ -66,19 +69,20 @@ def _mapped_variable(part: Part, name: str, signal: Signal, *, is_input: bool) -
         )
     if signal.variable not in fitting:
         needed = "an input or a tunable parameter" if is_input else "a number"
-        raise InputError(
-            f"{key}: '{signal.variable}' of {part.name} is not {needed}. {suggest('', fitting)}"
-        )
+        hint = suggest("", fitting)
+        if variables[signal.variable].settable:
+            hint += f" To hold it constant, set {table}.parameters.{signal.variable} instead."
+        raise InputError(f"{key}: '{signal.variable}' of {part.name} is not {needed}. {hint}")
     return variables[signal.variable]
 
 
 def _link(
-    name: str, unit: str, variable: Variable, said: str | None, molar_mass: float | None
+    table: str, name: str, unit: str, variable: Variable, said: str | None, molar_mass: float | None
 ) -> Link:
-    key = f"plant.signals.{name}"
+    key = f"{table}.signals.{name}"
     own = variable.unit or said or ("1" if unit == "1" else None)
     if own is None:
-        raise InputError(ask_for_unit(name, variable.name, unit))
+        raise InputError(ask_for_unit(name, variable.name, unit, table))
     try:
         factor, offset = conversion(own, unit, molar_mass=molar_mass)
         agreed = conversion(said or own, unit, molar_mass=molar_mass)[0]
@@ -94,19 +98,19 @@ def _link(
     return Link(name, variable.name, factor, offset)
 
 
-def ask_for_unit(name: str, variable: str, unit: str) -> str:
+def ask_for_unit(name: str, variable: str, unit: str, table: str = "plant") -> str:
     example = describe(unit).rpartition(" ")[2]
     return (
-        f"plant.signals.{name}: the FMU declares no unit for '{variable}'. Say it under "
-        f'[plant.signals], as in {name} = {{ variable = "{variable}", unit = "{example}" }}.'
+        f"{table}.signals.{name}: the FMU declares no unit for '{variable}'. Say it under "
+        f'[{table}.signals], as in {name} = {{ variable = "{variable}", unit = "{example}" }}.'
     )
 
 
-def _refuse_shared_inputs(ports: Ports) -> None:
+def _refuse_shared_inputs(ports: Ports, table: str) -> None:
     driver: dict[str, str] = {}
     for link in ports.inputs:
         if driver.setdefault(link.variable, link.signal) != link.signal:
             raise InputError(
-                f"plant.signals: {driver[link.variable]} and {link.signal} both drive "
+                f"{table}.signals: {driver[link.variable]} and {link.signal} both drive "
                 f"'{link.variable}'. Map each to a variable of its own."
             )

@@ -59,22 +59,28 @@ def settable(description: Description) -> dict[str, Variable]:
     return {name: v for name, v in description.variables.items() if v.settable}
 
 
-def refuse_unknown(name: str, descriptions: Iterable[Description]) -> InputError:
-    key, offered = f"plant.parameters.{name}", list(descriptions)
+def refuse_unknown(
+    name: str, descriptions: Iterable[Description], table: str = "plant"
+) -> InputError:
+    key, offered = f"{table}.parameters.{name}", list(descriptions)
     if any(name in description.variables for description in offered):
         return InputError(
             f"{key} cannot be set: the model computes it, or holds it constant. Remove it, "
             "or set the parameters that it follows from."
         )
     names = [n for d in offered for n, v in d.variables.items() if v.causality == "parameter"]
-    return InputError(f"{key} is not a parameter of this plant. {suggest(name, names, most=40)}")
+    return InputError(f"{key} is not a parameter of this {table}. {suggest(name, names, most=40)}")
 
 
 def converted(
-    variable: Variable, given: Any, said_unit: str | None, molar_mass: float | None
+    variable: Variable,
+    given: Any,
+    said_unit: str | None,
+    molar_mass: float | None,
+    table: str = "plant",
 ) -> float:
     """The value for the FMU of a parameter as written in the scenario."""
-    where, unit = f"plant.parameters.{variable.name} = {given!r}", variable.unit or said_unit
+    where, unit = f"{table}.parameters.{variable.name} = {given!r}", variable.unit or said_unit
     if variable.type == "Boolean":
         if not isinstance(given, bool):
             raise InputError(f"{where}: expected true or false.")
@@ -83,7 +89,7 @@ def converted(
         if unit is None and split_quantity(given)[1]:
             raise UnitError(
                 f'the FMU declares no unit for it. Say its unit, as in {variable.name} = "..." '
-                "under [plant.units], or write a plain number in the FMU's own unit"
+                f"under [{table}.units], or write a plain number in the FMU's own unit"
             )
         value = quantity(given, unit or "1", molar_mass=molar_mass)
     except UnitError as error:

@@ -59,6 +59,7 @@ class CycleFigures:
 
     def _add_feed(self, column: Column) -> None:
         feed = column("Q_in")[:-1]
+        self._totals["water fed"] += float(feed.sum())
         runs = np.concatenate(([self._pump_runs], feed > 0))
         self._totals["switches"] += np.count_nonzero(runs[1:] != runs[:-1])
         self._pump_runs = bool(runs[-1])
@@ -127,6 +128,8 @@ class CycleFigures:
             "reaction_time_h": self._hours("reaction steps"),
             "cycle_time_h": self._hours("steps"),
             "target_met": bool(self._totals["met at end"]) if self._can_judge else None,
+            "V_start_L": self._states["start"]["V"] * MILLI,
+            "V_fed_L": self._totals["water fed"] * self._layout.step * MILLI,
             "V_end_L": self._states["end"]["V"] * MILLI,
             **self._substrate_figures(),
             "O_min_mg_L": self._lowest_O * MILLI if has_oxygen else None,

@@ -51,8 +51,9 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
         "time_low_oxygen_h",
         lambda _: _LOW_OXYGEN_H,
         lambda cycle: (
-            f"Oxygen ran short{{where}}: with the air full on, DO was under {limits['min_O_mg_L']:.3g} "
-            f"mg/L for {duration(cycle['time_low_oxygen_h'])}. More air or less biomass would help."
+            f"Oxygen ran short{{where}}: with the air full on, DO was under "
+            f"{limits['min_O_mg_L']:.3g} mg/L for {duration(cycle['time_low_oxygen_h'])}. "
+            "More air or less biomass would help."
         ),
     )
     warn(
@@ -63,6 +64,7 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
             f"{duration(cycle['starvation_time_h'])} with next to no substrate."
         ),
     )
+    lines += _lost_water(cycles)
     cut_short = sorted({event.cycle for event in events if event.name == "time limit"})
     if cut_short:
         lines.append(
@@ -70,6 +72,18 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
             f"{_where(cut_short, len(cycles))}."
         )
     return lines
+
+
+def _lost_water(cycles: Sequence[Cycle]) -> list[str]:
+    """The one check on a foreign plant's units that needs no knowledge of its equations."""
+    for cycle in cycles:
+        fed, rise = cycle["V_fed_L"], cycle["V_end_L"] - cycle["V_start_L"]
+        if fed > 1e-3 * cycle["V_start_L"] and not 0.8 < rise / fed < 1.25:
+            return [
+                f"The pump gave {fed:.4g} L, but the tank rose by {rise:.4g} L. Check the units of "
+                "Q_in and V in [plant.signals], and plant.time_unit."
+            ]
+    return []
 
 
 def _alarms(events: Sequence[RunEvent]) -> list[str]:

@@ -73,6 +73,7 @@ class Recorder:
                 self.files.add_event(event)
         return self.files
 
+    @np.errstate(over="ignore", invalid="ignore")  # a foreign plant may be blowing up
     def block(self, block: Block) -> None:
         self._figures.add(block)
         self.time = (block.first_tick + block.steps) * self.layout.step

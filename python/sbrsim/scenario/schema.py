@@ -42,6 +42,7 @@ def _no_flag(value: object) -> object:
 
 
 UnitText = Annotated[str, AfterValidator(_known_unit)]
+TimeUnit = Annotated[str, AfterValidator(_unit_of_time)]
 Period = Annotated[float, in_unit("s"), Field(gt=0)]
 Whole = Annotated[int, BeforeValidator(_no_flag), Field(ge=0)]
 Origin = Literal["printed", "derived", "assumed", "fitted"]
@@ -67,9 +68,7 @@ class Plant(Settings):
     compiler: Literal["embedded", "omc"] = default("embedded", "What turns Modelica into FMUs")
     importer: Literal["fmpy", "pyfmi"] = default("fmpy", "What loads the FMUs")
     kind: Literal["cs", "me"] | None = default(None, "Co-Simulation or Model Exchange")
-    time_unit: Annotated[str, AfterValidator(_unit_of_time)] | None = default(
-        None, "The unit in which a foreign FMU counts time"
-    )
+    time_unit: TimeUnit | None = default(None, "The unit in which a foreign FMU counts time")
     parameters: dict[str, Any] = default({}, "Values by the FMU's own names")
     units: dict[str, UnitText] = default({}, "Units of parameters that the FMU declares without")
     signals: dict[str, Signal] = default({}, "The FMU's variables for the plant contract")

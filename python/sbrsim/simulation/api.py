@@ -81,7 +81,8 @@ def _keeping_what_was_computed(recorder: Recorder) -> Iterator[None]:
     except (SbrsimError, OSError) as error:
         failure = error if isinstance(error, SbrsimError) else RunError(f"The run failed: {error}.")
         if kept := recorder.abandon("failed", str(failure)):
-            failure.args = (f"{failure}\nThe results so far are in {kept}.",)
+            notices = "".join(f"notice: {line}\n" for line in recorder.layout.header["notices"])
+            failure.args = (f"{failure}\n{notices}The results so far are in {kept}.",)
         raise failure from error.__cause__
 
 

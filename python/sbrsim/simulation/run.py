@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -55,7 +55,7 @@ def steps_in(duration: float, step: float) -> int:
 
 def controller_for(assembly: Assembly) -> Controller:
     table = assembly.scenario.controller
-    if not table.keys() & {"type", "file"}:
+    if not table.keys() & {"type", "file", "fmu"}:
         table = {**table, "type": "optimal_switching" if assembly.has("S1") else "adaptive_edtoc"}
     controller, notices = controllers.create(table)
     assembly.notices += notices
@@ -77,7 +77,7 @@ def prepared(
     analyser = _analyser(assembly)
     surroundings = _surroundings(assembly, influent)
     start = _start_values(assembly, controller, surroundings, analyser)
-    with assembly.opened() as units:
+    with assembly.opened() as units, closing(controller):
         try:
             tape = Tape(list(start), memory)
             master = Master(units, tape, scenario.simulation.step, start, native=native)

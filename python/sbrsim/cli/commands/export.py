@@ -13,11 +13,14 @@ def command(
         str,
         typer.Argument(
             metavar="MODEL",
-            help="A plant from `sbrsim list`, `transfer`, `probe`, a .mo file, or a scenario.",
+            help="A plant or controller from `sbrsim list`, a .mo file, or a scenario.",
         ),
     ],
     out: Annotated[
-        Path | None, typer.Option("--out", metavar="FILE", help="By default, MODEL.fmu here.")
+        Path | None,
+        typer.Option(
+            "--out", metavar="FILE", help="By default MODEL.fmu; an .ssp takes a whole loop."
+        ),
     ] = None,
     fmi: FmiOption = 2,
     platforms: Annotated[
@@ -27,7 +30,8 @@ def command(
         ),
     ] = None,
     part: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Only the biology, transfer or probe.")
+        str | None,
+        typer.Option(metavar="NAME", help="Only the biology, transfer, probe or controller."),
     ] = None,
     scenario: Annotated[
         str | None,
@@ -41,12 +45,12 @@ def command(
         str | None, typer.Option(metavar="embedded|omc", help="What compiles the Modelica.")
     ] = None,
 ) -> None:
-    """Write a model as an FMU for other tools."""
+    """Write a plant or a controller as an FMU, or a closed loop as SSP."""
     import sys
 
-    from sbrsim.export import export_plant
+    from sbrsim.export import export
 
-    done = export_plant(
+    done = export(
         model,
         out,
         part=part,
@@ -58,5 +62,5 @@ def command(
         compiler=compiler,
     )
     for notice in done.notices:
-        print(f"note: {notice}", file=sys.stderr)
+        print(f"notice: {notice}", file=sys.stderr)
     print(f"Wrote {done.path}: {done.model}, FMI {fmi}.0, for {', '.join(done.platforms)}.")
