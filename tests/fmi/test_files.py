@@ -165,7 +165,7 @@ def test_flaws_that_do_no_harm_are_warnings_on_request(path, old, new):
     assert not fmi.describe(path).warnings and fmi.describe(path, validate=True).warnings
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
 def test_an_archive_as_windows_tools_write_it(path, encoding):
     files = edited('name="u"', 'name="u" description="at 20 °C"')
     files[XML] = files[XML].encode(encoding)

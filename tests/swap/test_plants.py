@@ -147,6 +147,17 @@ def test_no_connection_is_dropped_and_no_unit_guessed(foreign, changes, words):
         sbrsim.simulate(foreign, changes)
 
 
+def test_a_wrong_unit_of_time_shows_in_the_balance_of_water(foreign):
+    changes = {"plant.time_unit": "d", "controller": {"type": "ftc"}, "cycle.max_reaction": "1 h"}
+    result = sbrsim.simulate(foreign, changes)
+    assert any("plant.time_unit" in warning for warning in result.warnings)
+
+
+def test_a_biology_is_not_run_as_a_whole_plant(ours):
+    with pytest.raises(InputError, match=r"Give it as plant\.biology"):
+        sbrsim.simulate(ours | {"plant": {"fmu": exported("Biology.Toxic", 2)}})
+
+
 def test_a_unit_that_contradicts_the_declared_one_is_refused(foreign):
     with pytest.raises(InputError, match="declares 'vol' in l"):
         sbrsim.simulate(foreign, {"plant.fmu": str(casadi_plant()), "plant.signals.V.unit": "m3"})

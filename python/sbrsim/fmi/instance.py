@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Protocol
 
 from sbrsim.errors import InputError, RunError, suggest, with_log
-from sbrsim.fmi.binding import STOP_REQUEST, Binding, CallError
+from sbrsim.fmi.binding import FATAL, STOP_REQUEST, Binding, CallError
 from sbrsim.fmi.description import Description, Variable
 from sbrsim.fmi.log import Log
 from sbrsim.fmi.protocol import NativeAccess
@@ -225,6 +225,7 @@ class RunningFmu:
             return
         self._closed = True
         self._stepper.close()
+        self.corrupt |= self._log.worst_status == FATAL  # in a call by native code
         if self.corrupt:
             self._binding.abandon()
             return

@@ -8,6 +8,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -16,6 +17,7 @@ from sbrsim.errors import InputError
 from sbrsim.fmi.archive import MODEL_DESCRIPTION, Archive
 from sbrsim.fmi.declared_units import DeclaredUnits
 from sbrsim.fmi.description import Description, Kind, Variable
+from sbrsim.textfile import unicode_encoding
 
 MAX_VARIABLES = 1_000_000
 KIND_NAMES: Mapping[Kind, str] = {"cs": "Co-Simulation", "me": "Model Exchange"}
@@ -88,12 +90,14 @@ def read_manifest(archive: Archive, sha256: str) -> Manifest:
 
 def _parse(archive: Archive, name: str) -> Element:
     raw = archive.read_xml(name)
-    try:
+    with suppress(ElementTree.ParseError, LookupError, ValueError):
         return ElementTree.fromstring(raw)
-    except (ElementTree.ParseError, LookupError, ValueError):
-        pass
-    try:  # descriptions are often in a Windows code page, whatever the header says
-        return ElementTree.fromstring(raw.decode("cp1252", errors="replace").lstrip())
+    try:  # the header often names another encoding than the one in which it was saved
+        text = raw.decode(unicode_encoding(raw[:4096]) or "utf-8")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    try:
+        return ElementTree.fromstring(text.strip("\0\x1a \t\r\n"))
     except ElementTree.ParseError as error:
         raise InputError(f"{archive.path} has a broken {name}: {error}. Export it again.") from None
 
