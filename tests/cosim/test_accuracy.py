@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import sbrsim
+from sbrsim.build import omc
 from sbrsim.results.recorder import Recorder
 from sbrsim.scenario import load
 from sbrsim.simulation.provenance import layout_of
@@ -45,6 +46,16 @@ def test_monolithic_plant_follows_scipy(step):
         for name, values in zip("VXSO", expected, strict=True):
             np.testing.assert_allclose(series[name][rows], values, rtol=1e-4, atol=1e-6)
         state, began = solution(hours), began + hours
+
+
+@pytest.mark.skipif(bool(omc.missing()), reason="omc is not installed")
+@pytest.mark.parametrize("coupling", ["split", "monolithic"])
+def test_the_plant_from_omc_runs_as_the_embedded_one(coupling):
+    embedded, other = (
+        sbrsim.simulate("toxic", {"plant.compiler": name, "plant.coupling": coupling}).cycles[0]
+        for name in ("embedded", "omc")
+    )
+    assert other["reaction_time_h"] == pytest.approx(embedded["reaction_time_h"], rel=0.005)
 
 
 def test_coupling_error_shrinks_with_the_step():

@@ -19,6 +19,7 @@ from sbrsim.fmi.protocol import NativeAccess
 
 _SOURCE = Path(__file__).with_name("step.c")
 _SET_FAILED, _STEP_FAILED, _GET_FAILED, _ASKED_TO_STOP, _NOT_FINITE = range(1, 6)
+_FATAL = 4
 
 
 def _structure(*groups: tuple[Any, str]) -> Any:
@@ -116,7 +117,8 @@ class NativeStepper:
             readings = self._readings[position]
             first = int(np.flatnonzero(~np.isfinite(readings))[0])
             return not_finite(unit, unit.outputs[first], readings[first])
-        if outcome in (_STEP_FAILED, _ASKED_TO_STOP):
+        # After a fatal status the instance must know of it, or it would call the FMU again.
+        if outcome in (_STEP_FAILED, _ASKED_TO_STOP) or self._master.fmi_status == _FATAL:
             return unit.instance.step_failure(self._master.fmi_status, outcome == _ASKED_TO_STOP)
         call = "take its inputs" if outcome == _SET_FAILED else "give its outputs"
         return unit.error(f"it would not {call} (FMI status {self._master.fmi_status})")

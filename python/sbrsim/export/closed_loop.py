@@ -9,7 +9,7 @@ from sbrsim.cosim.signals import FULL
 from sbrsim.errors import InputError
 from sbrsim.export import controllers
 from sbrsim.export.files import deliver, destination, platforms_named
-from sbrsim.export.plants import Export, _start_values, _whole
+from sbrsim.export.plants import Export, start_values_of, whole_source
 from sbrsim.export.ssp import Component, Connection, write_ssp
 from sbrsim.plants.assembly import PROBE_LAGS
 from sbrsim.plants.catalogue import PROBE
@@ -32,11 +32,11 @@ _SWITCHING: tuple[Connection, ...] = (("controller", "aeration", "plant", "aerat
 def export_closed_loop(scenario: Scenario, out: Path, platforms: Iterable[str] = ()) -> Export:
     targets, path = platforms_named(platforms), destination(out, "sbr", ".ssp")
     scenario = scenario.with_overrides({"plant.coupling": "monolithic"})
-    source = _whole(scenario)
+    source = whole_source(scenario)
     law = controllers.blueprint_of(scenario)
     feeds = "Q_in" in law.references
     _check_fits(scenario, feeds)
-    values, notices = _start_values(scenario)
+    values, notices = start_values_of(scenario)
     lags = {name: values.pop(name) for name in PROBE_LAGS if name in values}
     has_probe = feeds and any(lags.values())
 

@@ -25,7 +25,7 @@ _TINY = 1e-12
 
 
 def _parameter(name: str, unit: str, shown: str | None, text: str, **more: Any) -> Variable:
-    bounds = {"minimum": _TINY} | more
+    bounds: dict[str, Any] = {"minimum": _TINY} | more
     return Variable(name, "parameter", unit=unit, display_unit=shown, description=text, **bounds)
 
 
@@ -169,7 +169,7 @@ def _feeding_law(name: str, controller: Any, context: Any) -> Blueprint:
         f"{law.__name__}_step at each sample, then read Q_in and done from the struct."
     )
     sources = {f"{name}.h": code.header, f"{name}.c": code.source, "binding.c": binding}
-    return _sampled(name, law.__doc__.partition("\n")[0], variables, sources, note)
+    return _sampled(name, (law.__doc__ or "").partition("\n")[0], variables, sources, note)
 
 
 def _schedule(name: str, phases: Sequence[Phase], step: float) -> Blueprint:

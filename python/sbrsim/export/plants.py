@@ -49,7 +49,7 @@ def export_plant(
     }
     changes = as_mapping(overrides) | {key: value for key, value in choices.items() if value}
     loaded = _scenario(model, scenario, changes)
-    whole = _whole(loaded)
+    whole = whole_source(loaded)
     source = _part(loaded, part) if part else whole
     path = destination(out, name)
 
@@ -57,7 +57,7 @@ def export_plant(
     notices: list[str] = []
     # A model that is given no values need not be a plant at all.
     if loaded.plant.parameters or loaded.document.keys() & {"influent", "probe"}:
-        values, notices = _start_values(loaded)
+        values, notices = start_values_of(loaded)
     if source != whole:
         values = _share(source, whole, values)
     built = build.build_fmu(
@@ -96,7 +96,7 @@ def _scenario(model: str, values_from: str | None, changes: Mapping[str, object]
     return load(model, changes)
 
 
-def _whole(scenario: Scenario) -> build.Source:
+def whole_source(scenario: Scenario) -> build.Source:
     plant = scenario.plant
     if plant.file is None:
         return builtin(plant.model or "toxic").whole
@@ -112,7 +112,7 @@ def _part(scenario: Scenario, part: str) -> build.Source:
     return _SHARED_PARTS.get(part, entry.biology)
 
 
-def _start_values(scenario: Scenario) -> tuple[dict[str, float], list[str]]:
+def start_values_of(scenario: Scenario) -> tuple[dict[str, float], list[str]]:
     assembly = Assembly(scenario)
     main = assembly.parts.main
     feed = {f"{name}_in": float(p.values[0]) for name, p in conditions.influent(assembly).items()}

@@ -63,9 +63,10 @@ class FmuController(Controller):
         self._outputs = ports.outputs
         self.reads = tuple(link.signal for link in self._inputs)
         self.drives = tuple(link.signal for link in ports.outputs if link.signal in _ACTUATORS)
-        self.shows = {
+        shown = {
             link.signal: _SHOWN[link.signal] for link in ports.outputs if link.signal in _SHOWN
-        }  # type: ignore[misc]
+        }
+        self.shows = shown  # type: ignore[misc]
         self._open = ExitStack()
         if not self.drives:
             raise InputError(

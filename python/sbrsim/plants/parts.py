@@ -1,10 +1,12 @@
 """The FMUs that a scenario's plant is made of, built if need be."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from sbrsim import build, fmi
 from sbrsim.plants.catalogue import PROBE, TRANSFER, BuiltinPlant, builtin
+from sbrsim.plants.parameters import converted, flattened, settable
 from sbrsim.scenario import Scenario
 
 
@@ -42,35 +44,47 @@ def catalogue_entry(scenario: Scenario) -> BuiltinPlant | None:
     return None if plant.file and not plant.model else builtin(plant.model or "toxic")
 
 
-def user_source(file: Path, class_name: str | None) -> build.Source:
-    """A user's Modelica, which may use the library."""
-    return build.Source(class_name or build.main_class(file), (file, *TRANSFER.files))
-
-
 def is_modelica(file: Path) -> bool:
     return file.suffix.lower() == ".mo" or file.is_dir()
 
 
-def built(name: str, source: build.Source, compiler: str) -> Part:
-    path = build.build_fmu(source, compiler=compiler)
+def built(
+    name: str, source: build.Source, compiler: str, values: Mapping[str, float] | None = None
+) -> Part:
+    path = build.build_fmu(source, compiler=compiler, start_values=values)
     return Part(name, path, fmi.describe(path), source)
+
+
+def _to_build_in(part: Part, scenario: Scenario, whole: Part | None) -> dict[str, float]:
+    """Values of parameters that follow others, which an FMU from omc will not be given."""
+    variables, plant, entry = part.description.variables, scenario.plant, catalogue_entry(scenario)
+    followers = {name for name, v in variables.items() if v.causality == "calculatedParameter"}
+    inherited = settable(whole.description) if whole else {}
+    values = {n: v.start for n, v in inherited.items() if n in followers and v.start is not None}
+    for name, given in flattened(plant.parameters):
+        if name in followers:
+            mass = entry.molar_masses.get(name) if entry else None
+            values[name] = converted(variables[name], given, plant.units.get(name), mass)
+    return values
 
 
 def parts_of(scenario: Scenario) -> Parts:
     plant, entry = scenario.plant, catalogue_entry(scenario)
 
-    def ours(name: str, source: build.Source) -> Part:
-        return built(name, source, plant.compiler)
+    def ours(name: str, source: build.Source, whole: Part | None = None) -> Part:
+        part = built(name, source, plant.compiler)
+        fixed = _to_build_in(part, scenario, whole) if plant.compiler == "omc" else {}
+        return built(name, source, plant.compiler, fixed) if fixed else part
 
     if plant.file is None:
         assert entry is not None
         whole = ours("plant", entry.whole)
         if plant.coupling == "monolithic" or not entry.aerated:
             return Parts(whole)
-        biology = ours("biology", entry.biology)
-        return Parts(biology, ours("transfer", TRANSFER), ours("probe", PROBE), whole)
+        biology = ours("biology", entry.biology, whole)
+        return Parts(biology, ours("transfer", TRANSFER, whole), ours("probe", PROBE), whole)
     if plant.modelica or is_modelica(plant.file):
-        main = ours(plant.file.name, user_source(plant.file, plant.class_name))
+        main = ours(plant.file.name, build.Source.of_file(plant.file, plant.class_name))
     else:
         main = Part(plant.file.name, plant.file, fmi.describe(plant.file, validate=True), None)
     has_probe = "O_probe" in plant.signals or "O_probe" in main.description.variables

@@ -8,7 +8,7 @@ from sbrsim.ode import OdeModel
 from sbrsim.plants.assembly import PROBE_LAGS
 from sbrsim.plants.catalogue import builtin
 from sbrsim.plants.parameters import flattened
-from sbrsim.plants.parts import catalogue_entry, is_modelica, user_source
+from sbrsim.plants.parts import catalogue_entry, is_modelica
 from sbrsim.scenario import Scenario
 from sbrsim.units import UnitError, quantity
 
@@ -24,7 +24,7 @@ def planning_model(
     entry = builtin(name, "controller.model") if name else catalogue_entry(scenario)
     whole_file = plant.modelica or plant.fmu
     if name is None and whole_file and (plant.modelica or is_modelica(whole_file)):
-        model = build.ode_model(user_source(whole_file, plant.class_name))
+        model = build.ode_model(build.Source.of_file(whole_file, plant.class_name))
     elif entry:
         model = build.ode_model(entry.whole)
     else:

@@ -64,7 +64,11 @@ def _oxygen(series: Series, summary: Mapping[str, Any], axes: Any) -> None:
     if not np.allclose(series["O"], series["O_measured"], atol=1e-6):
         axes.plot(series.time, series["O_measured"], color=SKY, linewidth=0.8, label="probe")
     axes.plot(series.time, series["O"], color=BLUE, linewidth=1.2, label="true")
-    _level(axes, summary["limits"]["min_O_mg_L"], "minimum", RED)
+    if "O_reference" in series:
+        wanted = np.where(series["phase"] == Phase.REACT, series["O_reference"], np.nan)
+        axes.plot(series.time, wanted, color=ORANGE, linewidth=1, label="set point")
+    if lowest := summary["limits"]["min_O_mg_L"]:
+        _level(axes, lowest, "minimum", RED)
     axes.set_ylabel("DO\nmg/L")
     axes.set_ylim(bottom=0)
 

@@ -70,8 +70,9 @@ def headline(summary: Summary) -> list[Tile]:
     for name, limit in summary["targets_mg_L"].items():
         add(f"Final {name}", f"{name}_end_mg_L", _concentration, max, f"limit {limit:.4g}")
     add("Lowest DO", "O_min_mg_L", _concentration, min)
-    add("Air off at", "t1_h", duration)
-    add("Air on again at", "t2_h", duration)
+    if any(cycle.get("t1_h") != cycle.get("t2_h") for cycle in cycles):
+        add("Air off at", "t1_h", duration)
+        add("Air on again at", "t2_h", duration)
     add("Saved on anoxic first", "time_saved_h", duration)
     add("O₂ per substrate", "oxidation_coefficient", "{:.3g} mol/mol".format)
     add("Aeration energy", "aeration_energy_kWh", _energy)
