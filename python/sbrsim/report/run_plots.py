@@ -219,6 +219,7 @@ def trends(record: Record) -> Figure:
         panel.plot(range(1, len(cycles) + 1), values, marker=marker, markersize=3, linewidth=1)
         panel.set_title(wanted[key], fontsize=10)
         panel.set(xlabel="Cycle", ylim=(0, max(1.15 * np.nanmax(values), 1e-6)))
+        panel.ticklabel_format(axis="y", scilimits=(-2, 5))
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     for unused in axes[len(keys) :]:
         unused.set_visible(False)
