@@ -38,6 +38,10 @@ def test_every_batch_ends_and_pumps_as_in_the_simulation(run, tmp_path):
     assert [end for _, end in found.spans] == pytest.approx(ends_of(run))
     differs = np.abs(found.commands["Q_in"] * 3.6e6 - run.series["Q_in"]) > 1e-3
     assert differs.sum() <= 2  # the last step of each fill is cut to fit the tank
+    assert not found.warnings
+    assert (
+        "has parted" in replay(load("default", [*SHORT, "controller.type=ftc"]), path).warnings[-1]
+    )
 
 
 @pytest.mark.parametrize("logged", [("O_measured",), ("O_measured", "Q_in")])

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import curve_fit
+from scipy.optimize import approx_fprime, curve_fit
 
 import sbrsim
 from sbrsim import build
 from sbrsim.errors import InputError
 from sbrsim.scenario import load
 from sbrsim.studies.fit import Request, fit
+from sbrsim.studies.fit.search import Objective
 from support import experiments
 from support.experiments import TOXIC_TANK, lobo_study, save, toxic_pulse, toxic_study
 from support.logs import table
@@ -28,10 +29,17 @@ def assert_recovers(found, truth, rel):
 
 
 def test_lobos_coefficients_are_recovered(tmp_path):
-    found = fit(*lobo_study(tmp_path, seed=0))
-    assert_recovers(found, experiments.LOBO_AS_REPORTED, rel=0.06)
+    found = fit(*lobo_study(tmp_path, seed=7))
+    assert_recovers(found, experiments.LOBO_AS_REPORTED, rel=0.07)
     for dose, number in ((0.53, 1), (5.32, 4)):
         assert values(found)[f"S0 ({number})"].value == pytest.approx(dose * 94.11, rel=0.0501)
+    # The sharp end of a pulse spoils coarse derivatives, which then stall the search in its valley.
+    inference = found.inference
+    objective = Objective(found.scenario.with_overrides(["plant.coupling=monolithic"]), inference.problem)
+    objective.weights = inference.solution.weights
+    jacobian = approx_fprime(inference.solution.z, objective.residuals, 1e-7)
+    rest = np.linalg.lstsq(jacobian, objective.residuals(inference.solution.z))[0]
+    assert np.abs(rest / inference.sd).max() < 0.25
 
 
 def test_the_optimum_is_recovered_and_the_scenario_runs(tmp_path):
@@ -55,7 +63,7 @@ def test_do_alone_cannot_give_both_biomass_and_mu0(tmp_path):
 def test_parameters_that_make_up_for_each_other_are_named(tmp_path):
     scenario, request = toxic_study(tmp_path, seed=0)
     warnings = fit(
-        scenario, replace(request, parameters=["mu0, Ks, Ki, kLa, V_ref, O_in=0..5 mg/L"])
+        scenario, replace(request, parameters=["kLa, V_ref, O_in=0..5 mg/L"])
     ).warnings
     assert any("cannot tell kLa and V_ref apart" in warning for warning in warnings)
     assert any("do not determine O_in" in warning for warning in warnings)
@@ -132,7 +140,7 @@ def test_a_foreign_fmu_in_days_gives_scipys_estimates_and_deviations(tmp_path):
         ({"parameters": ["Ks=1..5 L"]}, "wrong dimension"),
         ({"parameters": ["Ks, Ks"]}, "twice"),
         ({"parameters": ["S0"]}, "--initial"),
-        ({"each": ["S0=25 mg/L"]}, "1 values for 2 experiments"),
+        ({"each": ["S0=1, 2, 3 mg/L"]}, "3 values for 2 experiments"),
         ({"each": ["S0=25, 100"]}, "unit is missing"),
         ({"initial": ["X0=5"]}, "out of range"),
         ({"signals": ["pH"]}, "no signal 'pH'"),

@@ -89,7 +89,19 @@ def replay(
         raise InputError(
             f"{path} ends before the reaction begins. Check cycle.preaeration and cycle.volume."
         )
+    _compare_feeds(result, context)
     return result
+
+
+def _compare_feeds(replay: Replay, context: Context) -> None:
+    if "Q_in" in replay.commands and "Q_in" in replay.signals:
+        differences = np.nan_to_num(replay.commands["Q_in"][:-1] - replay.signals["Q_in"][1:])
+        apart = np.abs(np.cumsum(differences)) * context.step > 0.03 * context.volume
+        if apart.any():
+            replay.warnings.append(
+                f"By {replay.time[apart.argmax()] / 3600:.3g} h the log's feed has parted from the "
+                "controller's. The log does not answer to it, so later switches are only a guide."
+            )
 
 
 def _read(scenario: Scenario, path: Path, choices: Choices | None) -> Series:

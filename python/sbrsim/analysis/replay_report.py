@@ -53,8 +53,7 @@ def replay_findings(replay: Replay) -> Findings:
         replay.notes,
         [*replay.warnings, *raised],
         partial(_plot, replay),
-        "The log, and what the controller would have commanded. The log does not answer to those "
-        "commands, so after they first differ from what was done, later ones are only a guide.",
+        "The log, and what the controller would have commanded.",
         [Table("Events (replay.csv has every switch)", _HEADER, main)],
         {"replay.csv": partial(_event_table, rows)},
     )
@@ -82,6 +81,9 @@ def _plot(replay: Replay) -> Any:
         unit = units.get(name, CONCENTRATION)
         shown = DISPLAY.get(unit, unit)
         scaled = thinned(values) * conversion(unit, shown)[0]
+        if color == GREEN and name in replay.signals:
+            done = thinned(replay.signals[name]) * conversion(unit, shown)[0]
+            panel.plot(thinned(replay.time) / 3600, done, color=BLUE, linewidth=1)
         panel.plot(thinned(replay.time) / 3600, scaled, color=color, linewidth=1)
         panel.set_ylabel(plain(name if shown == "1" else f"{name} [{shown}]"))
         for times, mark, label in ((ends, RED, "reaction ended"), (alarms, ORANGE, "alarm")):

@@ -202,6 +202,7 @@ def _values_of_each(assembly: Assembly, request: Request) -> list[dict[str, floa
         if name not in offered:
             raise refuse_unknown(name, holders)
         written = [item.strip() for item in re.split("[,;]", text)]
+        written *= len(values) if len(written) == 1 else 1
         if len(written) != len(values):
             raise InputError(
                 f"--each {name} has {len(written)} values for {len(values)} experiments. Give one "

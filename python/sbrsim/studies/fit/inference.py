@@ -159,10 +159,11 @@ class Inference:
         z = self.solution.z
         stuck = np.minimum(z, self._tops - z) < 1e-4 * self._tops
         at = [u for u, is_stuck in zip(self.unknowns, stuck, strict=True) if is_stuck]
+        at = [u for u in at if u.experiment is None or u.tolerance]  # the user's own bounds
         if not at:
             return []
         return [
-            f"At a bound, where the intervals do not hold: {_listed(at)}. Widen it if it may be."
+            f"At a bound, where the intervals do not hold: {_listed(at)}. Check the bounds."
         ]
 
 

@@ -16,7 +16,9 @@ from sbrsim.studies.fit.experiment import Experiment
 from sbrsim.studies.fit.response import Response
 from sbrsim.studies.fit.unknowns import Unknown
 
-_FORWARD, _CENTRAL = 1e-4, 5e-4  # steps in z, well above the error of the FMUs' solvers
+# A step in z aims to change the weighted residuals by this length: far above a solver's error,
+# yet short enough for a sharp end of the reaction. No fixed step does both.
+_NUDGE, _STEP_LIMITS = 0.2, (1e-5, 1e-3)
 _FINEST = 1e-5  # of a signal's size: no noise is taken to be smaller
 _MOST_ITERATIONS = 60
 
@@ -66,6 +68,7 @@ class Objective:
         self._centre = np.array([u.z(u.start) for u in self.unknowns])
         # An initial value counts as measured, with an error that is even over its tolerance.
         self._pull = np.array([u.tolerance and math.sqrt(3) / u.tolerance for u in self.unknowns])
+        self._steps = np.full(len(self.unknowns), 1e-4)
         self._last: dict[int, tuple[dict[str, float], list[Floats]]] = {}
 
     def size_of(self, signal: str) -> float:
@@ -99,9 +102,8 @@ class Objective:
 
     def jacobian(self, z: Floats, *, central: bool = False) -> Floats:
         here, known = self.residuals(z), dict(self._last)
-        step = _CENTRAL if central else _FORWARD
         columns = []
-        for index in range(len(z)):
+        for index, step in enumerate(self._steps):
             slopes: list[Floats] = []
             for shift in (step, -step):
                 moved = z + shift * (np.arange(len(z)) == index)
@@ -110,9 +112,11 @@ class Objective:
                     slopes += [slope] if np.isfinite(slope).all() else []
                     self._last = dict(known)
             columns.append(np.mean(slopes, axis=0) if slopes else np.zeros(len(here)))
+        lengths = np.linalg.norm(columns, axis=1) + 1e-12
+        self._steps = np.clip(_NUDGE / lengths, *_STEP_LIMITS)
         return np.column_stack(columns)
 
-    def minimise(self, z: Floats, tolerance: float) -> tuple[Floats, bool]:
+    def minimise(self, z: Floats, *, finely: bool) -> tuple[Floats, bool]:
         from scipy.optimize import least_squares
 
         self.misfits(z)  # a plant that cannot even start says why
@@ -121,9 +125,9 @@ class Objective:
         found = least_squares(
             lambda x: self.residuals(origin + x),
             z - origin,
-            lambda x: self.jacobian(origin + x),
+            lambda x: self.jacobian(origin + x, central=finely),
             bounds=(self.low - origin, self.high - origin),
-            ftol=tolerance,
+            ftol=1e-7 if finely else 1e-4,
             xtol=1e-7,
             max_nfev=_MOST_ITERATIONS,
         )
@@ -154,7 +158,7 @@ class Objective:
 
 def descend(scenario: Scenario, task: tuple[Problem, Floats]) -> Local:
     objective = Objective(scenario, task[0])
-    z, _ = objective.minimise(task[1], tolerance=1e-4)
+    z, _ = objective.minimise(task[1], finely=False)
     return Local(z, objective.misfits(z), float(np.sum(objective.residuals(z) ** 2)))
 
 
@@ -162,14 +166,13 @@ def polish(scenario: Scenario, task: tuple[Problem, Floats]) -> Solution:
     """From the best start: weights from the residuals, then all that the intervals need."""
     problem, z = task
     objective = Objective(scenario, problem)
-    converged = False
+    objective.reweigh(z, objective.jacobian(z))
     for _ in range(4):
+        z, converged = objective.minimise(z, finely=True)
         before = objective.weights
-        objective.reweigh(z, objective.jacobian(z))
-        if converged and np.ptp(np.log(np.divide(before, objective.weights))) < 0.1:
+        freedom = objective.reweigh(z, objective.jacobian(z, central=True))
+        if np.ptp(np.log(np.divide(before, objective.weights))) < 0.1:
             break
-        z, converged = objective.minimise(z, tolerance=1e-9)
-    freedom = objective.reweigh(z, objective.jacobian(z))
     curves = [
         (response.time, curve)
         for number, response in enumerate(objective.responses)

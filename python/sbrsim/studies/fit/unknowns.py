@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from sbrsim.errors import InputError, suggest
 from sbrsim.measurements.given import Span, given_span, given_value
+from sbrsim.measurements.noise import noise_level
 from sbrsim.plants import Assembly
 from sbrsim.plants.parameters import Parameter
 from sbrsim.studies.fit.experiment import Experiment
@@ -145,16 +144,16 @@ def _shared(parameter: Parameter, written: str | None, assembly: Assembly) -> Un
 
 def _first_oxygen(parameter: Parameter, experiments: Sequence[Experiment]) -> list[Unknown]:
     """DO at time zero differs from run to run, and a DO log shows it."""
-    found = []
+    found, factor = [], convert(1.0, "kg/m3", parameter.unit or "")
     for number, experiment in enumerate(experiments):
-        traces = [trace for trace in experiment.traces if trace.signal == "O"]
-        if (
-            traces
-            and "O0" not in experiment.given
-            and traces[0].time[0] < 0.02 * experiment.duration
-        ):
-            top = convert(max(float(traces[0].values.max()), 1e-3), "kg/m3", parameter.unit or "")
-            first = convert(float(traces[0].values[0]), "kg/m3", parameter.unit or "")
-            first = float(np.clip(first, top / 100, top))
-            found.append(Unknown(parameter, first, Span(0.0, 2 * top), Span(first, first), number))
+        for trace in [trace for trace in experiment.traces if trace.signal == "O"][:1]:
+            if "O0" in experiment.given or trace.time[0] > 0.02 * experiment.duration:
+                continue
+            top = max(float(trace.values.max()), 1e-3)
+            # Held near a reading at time zero, it cannot stand in for a start-up.
+            is_known = len(trace.time) > 50 and trace.time[0] == 0
+            reach = max(5 * noise_level(trace.values), 2e-3 * top) if is_known else top
+            first = factor * max(float(trace.values[0]), reach / 10)
+            bounds = Span(max(first - factor * reach, 0.0), first + factor * reach)
+            found.append(Unknown(parameter, first, bounds, Span(first, first), number))
     return found
