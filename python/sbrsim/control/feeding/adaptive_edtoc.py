@@ -9,38 +9,49 @@ from sbrsim.control.feeding.dosing import FeedPlan, Pulser
 from sbrsim.control.feeding.edtoc import DEFAULT_TARGET, DONE, FILL, FINISH, FULL, TEST, WAIT
 from sbrsim.control.feeding.end_detector import EndDetector
 from sbrsim.control.feeding.trend import UptakeTrend
-from sbrsim.control.feeding.uptake import AerationBeliefs
+from sbrsim.control.feeding.uptake import MOST_RESTING, AerationBeliefs
 from sbrsim.control.feeding.watchdog import (
     DEAD,
     HEALTHY,
     LOW_OXYGEN,
     NOISY,
     STUCK,
+    TOO_HIGH,
     ProbeWatchdog,
 )
 from sbrsim.settings import Duration, default
 
-HALT = 5  # one state more than ED-TOC's
+HALT = 5  # the one state that ED-TOC lacks
+NO_ANSWER = 6  # the one alarm that is not the watchdog's
 
 PERIOD = 4.0  # s between decisions
-LEVEL = 0.003
-ANSWER = 0.05
-DROP_FILL = 0.006
-DROP_WAIT = 0.01
-BLIND_FILL = 45.0
-BLIND_WAIT = 1.0
-DISTRUST = 2.6
-RECOVERED = 0.05
-EMPTY = 0.18
-TOP = 0.05
-STALL = 1.34
-PROGRESS = 0.016
-MOST_ENDOGENOUS = 0.4
-PATIENCE = 900.0
-CREEPING = 0.001
-LOST = 0.5
-EMPTY_FIRST = 0.12
-DROP_PULSED = 0.1
+LONG_TEST = 600.0  # s to watch an uptake that is too high for a biomass at rest
+PATIENCE = 900.0  # s of a flat, low gamma before the tank is taken to be empty
+LONGEST_FEED = 12.0  # paces of the feed plan: a feed that never ends would prove nothing
+LONGEST_WAIT = 24.0  # paces
+BLIND = 0.75  # probe lags after the pump stops, in which gamma still tells of the feed
+MOST_ENDOGENOUS = 0.4  # of the peak
+
+# Shares of what the aerator can supply.
+LEVEL = 0.003  # gamma moves less than this before the first feed
+RECOVERING = 0.0005  # a rise that shows an inhibited biomass to be at work
+UNCHANGED = 0.015
+FAINT = 0.03  # the least height that the shares below are taken of
+
+# Shares of the height of the peak above the resting uptake.
+DROP = 0.008  # a fall that counts, beyond noise; ED-TOC's 1 - P
+MOST_DROP = 0.2
+RISE = 0.02
+TOP = 0.05  # the flat top of the rate curve
+EMPTY = 0.11
+KEPT = 0.6
+LOST = 0.6  # so far from the last peak, the influent has changed
+
+KEEP = 0.95
+BLIND_FEED = 1.25
+WIDEN = 2.5  # on the drop, after a fall that proved false
+DISTRUST = 2.7  # extra fall asked of a wait, for each unit by which it has not regained the peak
+PULSE_GAIN = 1.5  # on the flow, after the gap between two pulses was taken for a fall
 
 
 class AdaptiveEdTocSettings(AerationBeliefs):
@@ -48,7 +59,13 @@ class AdaptiveEdTocSettings(AerationBeliefs):
 
 
 class AdaptiveEdToc(Controller):
-    """ED-TOC for a real DO probe: learns the flow that the biomass can take, and fails safe."""
+    """ED-TOC for a real DO probe: learns the flow that the biomass can take, and fails safe.
+
+    It works in rounds. A feed raises its flow until gamma falls. A wait then lets gamma climb back
+    over its peak and fall again, which with the pump off can only mean that the substrate is below
+    its best value. Over a round the biomass has eaten what was fed, so the round's volume and
+    oxygen give the flow that it takes at its peak, and the next feed starts from there.
+    """
 
     Settings = AdaptiveEdTocSettings
     reads = ("O", "V")
@@ -91,35 +108,45 @@ class AdaptiveEdToc(Controller):
         self.full = volume * FULL
         self.on_off = on_off
         self.probe_lag = probe_lag
-        self.drop = DROP_PULSED if on_off else DROP_FILL
+        # What a slow clock or a pump's long pulses add to the time from dose to verdict.
+        self.dead_time = 2.0 * (self.period - PERIOD) + (
+            5.0 * min_switch_interval if on_off else 0.0
+        )
         self.probe = ProbeWatchdog(Os, step, samples)
         self.trend = UptakeTrend(kLa, V_ref, volume_exponent, Os, probe_lag, self.period)
         self.plan = FeedPlan(pump, self.period)
         self.pulser = Pulser(pump, min_switch_interval, step)
         self.end = EndDetector(target)
         self.t = -math.inf
-        self.stale = True
+        self.stale = True  # the trend must start anew
         self.gamma = 0.0
-        self.resting = 0.0
-        self.unfed = 0.0
-        self.mark_t = 0.0
+        self.unfed = 0.0  # gamma before the first feed
+        self.resting = 0.0  # the same, but no more than endogenous uptake can be
         self.peak = 0.0
-        self.crossing = 0.0
-        self.round_t = 0.0
-        self.round_V = 0.0
-        self.round_consumed = 0.0
-        self.mark_peak = 0.0
-        self.mark_flow = 0.0
+        self.feed_t = 0.0  # the start of this round
+        self.feed_V = 0.0
+        self.feed_consumed = 0.0
+        self.wait_t = 0.0
+        self.rising_t = 0.0  # when gamma was last seen to rise in this wait
+        self.trough = 0.0
+        self.recovered = False  # gamma has risen in this wait: the feed did inhibit
+        self.crossing = 0.0  # s of this wait spent on the top of the rate curve
         self.past_peak = False
+        self.moving_t = 0.0  # when gamma was last seen to move in the full tank
+        self.offset = 0.0  # lifts a gamma that drift has sunk, for the end detector
         self.begin(0.0)
 
     def begin(self, t: float) -> None:
+        self.probe.expect_air()
         self.began = t
+        self.height = 0.0  # the most that a peak of this batch has stood above the resting uptake
         self.state = TEST
+        self.fault = HEALTHY
         self.alarm = HEALTHY
-        self.searching = True
-        self.interrupted = False
-        self.inhibited = False
+        self.searching = True  # the flow that the biomass takes is not known
+        self.inhibited = False  # a round has been completed
+        self.interrupted = False  # a fault has spoilt this round's balance
+        self.drop = DROP
         self.patience = PATIENCE
         self.wanted = 0.0
         self.Q_in = 0.0
@@ -135,169 +162,218 @@ class AdaptiveEdToc(Controller):
         self.Q_in = self.pulser.command(self.wanted) if self.on_off else self.wanted
 
     def observe(self, t: float, O: float, V: float) -> bool:
-        if t - self.t > self.gap:
+        """Take a sample. True when a period is complete."""
+        if t - self.t > self.gap:  # settling and draw lie between two batches
             self.probe.restart(O)
             self.stale = True
         self.t = t
         if not self.probe.sample(O):
             return False
         self.probe.assess(self.wanted > 0.0)
-        if self.stale or self.probe.fault != HEALTHY:
+        if self.probe.fault != HEALTHY:
+            self.stale = True
+        elif self.stale:
             self.trend.clear(self.probe.mean, V)
-            self.stale = self.probe.fault != HEALTHY
+            self.stale = False
         else:
-            self.trend.update(self.probe.mean, V, self.probe.noise)
+            self.trend.update(self.probe.mean, V, self.probe.noise, self.probe.interval)
             self.gamma = self.trend.gamma
         return True
 
     def decide(self, t: float, V: float) -> None:
-        if self.probe.fault != self.alarm:
-            self.change_alarm(t)
+        if self.state == DONE:
+            return
+        if self.probe.fault != self.fault:
+            self.answer_watchdog(t)
         elif self.state == TEST:
             self.test(t, V)
         elif self.state == FINISH:
             self.finish(t)
-        elif self.state >= DONE:
-            return
-        elif self.full <= V:
+        elif self.state != HALT and self.full <= V:
             self.start_finish(t)
         elif self.state == FILL:
-            self.fill(t, V)
-        else:
+            self.feed(t, V)
+        elif self.state == WAIT:
             self.wait(t, V)
 
     def test(self, t: float, V: float) -> None:
-        if self.probe.mean > LOW_OXYGEN and self.trend.is_level(LEVEL):
-            self.resting = self.trend.mean(2 * self.trend.width, 0)
-            self.unfed = self.resting
+        """Feed only once gamma is level: it rises while substrate left in the tank inhibits."""
+        high = self.gamma > MOST_RESTING * self.trend.supply
+        if self.probe.mean < LOW_OXYGEN or (high and self.trend.count * self.period < LONG_TEST):
+            return
+        if self.trend.is_steady(LEVEL) and self.trend.direction(LEVEL) <= 0:
+            self.unfed = self.trend.mean(2 * self.trend.width, 0)
+            self.resting = self.unfed
             self.start_search(t, V)
 
     def start_search(self, t: float, V: float) -> None:
         self.peak = 0.0
         self.searching = True
         self.interrupted = False
-        self.plan.start_search(V, self.probe_lag + self.trend.delay)
-        self.start_fill(t, V, 0.0)
+        delay = self.probe_lag + self.trend.delay + self.dead_time
+        self.plan.start_search(V, delay, self.inhibited)
+        self.start_feed(t, V)
 
-    def start_fill(self, t: float, V: float, blind: float) -> None:
+    def start_hold(self, t: float, V: float) -> None:
+        height = self.height_of(self.peak)
+        unused = self.peak * (t - self.feed_t) - (self.trend.consumed - self.feed_consumed)
+        time_at_peak = max(t - self.feed_t - unused / height, self.period)
+        balancing = (V - self.feed_V) / time_at_peak
+        if self.recovered:
+            self.drop = DROP
+        elif (
+            self.wait_t - self.feed_t < self.plan.pace
+        ):  # too short a feed to have inhibited unseen
+            self.drop = min(WIDEN * self.drop, MOST_DROP)
+            if self.on_off:
+                balancing = max(balancing, PULSE_GAIN * self.plan.flow)
+            elif not self.searching:
+                balancing = max(balancing, KEEP * self.plan.flow)
+        self.height = max(self.height, height)
+        self.searching = False
+        self.plan.start_hold(balancing, self.crossing)
+        self.start_feed(t, V)
+
+    def start_feed(self, t: float, V: float) -> None:
         self.state = FILL
-        self.round_t = t
-        self.round_V = V
-        self.round_consumed = self.trend.consumed
-        self.mark_peak = -math.inf
-        self.mark_flow = self.plan.flow
-        self.trend.restart(blind)
-        self.fill(t, V)
+        self.alarm = HEALTHY
+        self.feed_t = t
+        self.feed_V = V
+        self.feed_consumed = self.trend.consumed
+        self.trend.restart(0.0 if self.searching or self.on_off else BLIND_FEED * self.probe_lag)
+        self.feed(t, V)
 
-    def fill(self, t: float, V: float) -> None:
+    def feed(self, t: float, V: float) -> None:
+        height = self.height_of(self.trend.peak)
         active = max(self.gamma - self.resting, 0.0)
-        faint = ANSWER * self.trend.supply
-        height = self.trend.peak - self.resting
-        if height < faint or self.trend.peak > self.mark_peak + PROGRESS * height:
-            self.mark_peak = self.trend.peak
-            self.mark_flow = self.plan.flow
-        if (
-            self.trend.fall > self.drop * max(height, faint)
-            or self.plan.flow > STALL * self.mark_flow
-        ):
+        paces = (t - self.feed_t) / self.plan.pace
+        overdue = paces > LONGEST_FEED and self.plan.flow < self.plan.pump
+        if self.trend.fall > self.drop * height or overdue:
             self.start_wait(t)
         elif self.searching:
             active += self.trend.sigma
             self.wanted = self.plan.search(active / self.trend.supply, active / V)
-        elif t - self.round_t < self.plan.pace:
+        elif paces < 1.0:
             self.wanted = self.plan.hold(0.0)
         else:
-            shortfall = 1.0 - active / (self.peak - self.resting)
-            self.searching = shortfall > LOST
-            self.wanted = self.plan.hold(max(shortfall - TOP, 0.0))
+            # Gamma has not fallen. If it is far from the last peak, there is room for more feed.
+            surprise = abs(1.0 - active / self.height_of(self.peak))
+            self.searching = surprise > LOST
+            self.wanted = self.plan.hold(max(surprise - TOP, 0.0))
 
     def start_wait(self, t: float) -> None:
         self.state = WAIT
         self.wanted = 0.0
+        self.wait_t = t
+        self.rising_t = t
+        self.trough = math.inf
+        self.recovered = False
         self.crossing = 0.0
-        self.peak = max(self.trend.peak, self.gamma, 1e-3 * self.trend.supply)
-        self.resting = min(self.resting, MOST_ENDOGENOUS * self.peak)
-        self.trend.restart(BLIND_WAIT * self.probe_lag)
-        self.mark_peak = -math.inf
-        self.mark_t = t
+        self.peak = max(self.trend.peak, self.gamma)
+        answered = self.peak > self.unfed + FAINT * self.trend.supply
+        if not self.inhibited and (self.unfed > MOST_RESTING * self.trend.supply or not answered):
+            self.resting = min(self.resting, MOST_ENDOGENOUS * self.peak)
+        self.trend.restart(BLIND * self.probe_lag)
 
     def wait(self, t: float, V: float) -> None:
-        peak = max(self.peak, self.trend.peak)
-        if self.trend.age > 0 and peak - self.gamma < TOP * (peak - self.resting):
-            self.crossing += self.period
+        self.follow_recovery()
         if self.is_past_peak():
+            self.peak = max(self.peak, self.trend.peak)
             self.inhibited = True
+            self.patience = PATIENCE
             if self.interrupted:
                 self.start_search(t, V)
             else:
-                self.start_hold(t, V, peak)
+                self.start_hold(t, V)
         elif self.is_idle(t):
             self.patience *= 2.0
+            self.drop = DROP if self.inhibited else 2.0 * MOST_DROP
             self.state = TEST
+        elif (
+            self.inhibited
+            and self.alarm == HEALTHY
+            and t - self.rising_t > LONGEST_WAIT * self.plan.pace
+        ):
+            self.alarm = NO_ANSWER
+            self.raise_alarm(t, "no answer", "DO does not answer to the pump. Feeding stopped.")
 
-    def is_idle(self, t: float) -> bool:
-        if self.trend.peak > self.mark_peak + CREEPING * self.trend.supply:
-            self.mark_peak = self.trend.peak
-            self.mark_t = t
-        low = self.gamma < self.unfed + ANSWER * self.trend.supply or (
-            self.inhibited and self.gamma < LOST * self.peak
-        )
-        return low and t - self.mark_t > self.patience
+    def height_of(self, peak: float) -> float:
+        """How far a peak stands above the resting uptake, which a drifting probe may have moved."""
+        return max(peak - self.resting, KEPT * self.height, FAINT * self.trend.supply)
 
-    def start_hold(self, t: float, V: float, peak: float) -> None:
-        self.searching = False
-        self.peak = peak
-        eaten = self.trend.consumed - self.round_consumed - self.resting * (t - self.round_t)
-        time_at_peak = max(eaten / (peak - self.resting), self.period)
-        self.plan.start_hold((V - self.round_V) / time_at_peak, self.crossing)
-        self.start_fill(t, V, BLIND_FILL)
+    def follow_recovery(self) -> None:
+        peak = max(self.peak, self.trend.peak)
+        height = self.height_of(peak)
+        if self.trend.age > 0 and peak - self.gamma < TOP * height:
+            self.crossing += self.period
+        margin = 2.5 * self.trend.sigma + self.trend.doubt
+        self.trough = min(self.trough, self.gamma + margin)
+        if self.gamma - margin > self.trough + RISE * height:
+            self.recovered = True
 
     def is_past_peak(self) -> bool:
-        if self.trend.peak == -math.inf:
+        """Whether the substrate is below its best value. A false yes here would poison the tank."""
+        if self.trend.peak == -math.inf or self.trend.count < 2 * self.trend.width:
             return False
-        height = max(self.peak, self.trend.peak) - self.resting
-        if self.gamma - self.resting < (EMPTY if self.inhibited else EMPTY_FIRST) * height:
+        peak = max(self.peak, self.trend.peak)
+        height = self.height_of(peak)
+        if peak - self.gamma - self.trend.doubt - self.trend.sigma > (1.0 - EMPTY) * height:
             return True
-        unrecovered = max(self.peak - self.trend.peak - RECOVERED * height, 0.0)
-        return self.trend.fall > DROP_WAIT * height + DISTRUST * unrecovered
+        # A fall from far below the peak may be the probe still catching up with an overdose.
+        unregained = max(self.peak - self.trend.peak - TOP * height, 0.0)
+        return self.trend.fall > DROP * height + DISTRUST * unregained
+
+    def is_idle(self, t: float) -> bool:
+        """Whether gamma has long lain where it would with no substrate, showing no peak to pass."""
+        if self.trend.direction(RECOVERING) > 0:
+            self.rising_t = t
+        if t - self.rising_t < self.patience:
+            return False
+        if self.inhibited and self.gamma < MOST_ENDOGENOUS * self.peak:
+            return True
+        return abs(self.gamma - self.unfed) < UNCHANGED * self.trend.supply + self.trend.sigma
 
     def start_finish(self, t: float) -> None:
-        inhibited = self.state == WAIT or self.inhibited
-        self.end.begin(t, self.began, max(self.gamma, self.peak), self.resting, inhibited)
+        inhibited = self.inhibited or self.state == WAIT
+        resting = self.unfed if self.unfed < MOST_RESTING * self.trend.supply else 0.0
+        self.offset = max(self.height - max(self.gamma, self.peak), 0.0)
+        self.end.begin(t, self.began, self.gamma + self.offset, resting, inhibited)
         self.past_peak = not inhibited
+        self.moving_t = t
         if self.state == FILL:
             self.start_wait(t)
         self.state = FINISH
 
     def finish(self, t: float) -> None:
-        self.past_peak = self.past_peak or self.is_past_peak() or self.is_idle(t)
-        if self.end.ended(t, self.gamma) and self.past_peak:
+        idle = self.is_idle(t)
+        self.past_peak = self.past_peak or idle or self.is_past_peak()
+        tail_ended = self.end.ended(t, self.gamma + self.offset) and self.past_peak
+        if self.trend.direction(RECOVERING) != 0:
+            self.moving_t = t
+        if tail_ended or (idle and t - self.moving_t > self.end.patience(t)):
             self.state = DONE
             self.done = True
             self.note(t, "end of reaction")
 
-    def change_alarm(self, t: float) -> None:
-        self.alarm = self.probe.fault
+    def answer_watchdog(self, t: float) -> None:
         if self.state == FILL:
             self.start_wait(t)
-        self.interrupted = self.interrupted or self.state != TEST and self.state != HALT
+        if self.state != TEST and self.state != HALT:
+            self.interrupted = True
         self.state = HALT
-        if self.alarm == HEALTHY:
+        self.fault = self.probe.fault
+        self.alarm = self.fault
+        if self.fault == HEALTHY:
             self.state = WAIT if self.interrupted else TEST
-            self.mark_peak = -math.inf
-            self.mark_t = t
-            self.note(t, "alarm lifted", "The DO reading is sound again. Feeding starts anew.")
-        elif self.alarm == STUCK:
-            self.raise_alarm(t, "probe stuck", "The DO reading no longer changes. Feeding stopped.")
-        elif self.alarm == DEAD:
-            self.raise_alarm(
-                t, "probe dead", "The DO reading is zero or out of range. Feeding stopped."
-            )
-        elif self.alarm == NOISY:
-            self.raise_alarm(
-                t, "probe noisy", "The DO reading is too noisy to use. Feeding stopped."
-            )
+            self.rising_t = t
+            self.note(t, "alarm lifted", "The DO reading is sound again.")
+        elif self.fault == STUCK:
+            self.raise_alarm(t, "probe stuck", "The DO reading does not change. Feeding stopped.")
+        elif self.fault == DEAD:
+            self.raise_alarm(t, "probe dead", "The probe gives no reading. Feeding stopped.")
+        elif self.fault == TOO_HIGH:
+            self.raise_alarm(t, "probe too high", "DO reads far above Os. Feeding stopped.")
+        elif self.fault == NOISY:
+            self.raise_alarm(t, "probe noisy", "The DO reading is too noisy. Feeding stopped.")
         else:
-            self.raise_alarm(
-                t, "no oxygen", "DO is near zero: check aeration and probe. Feeding stopped."
-            )
+            self.raise_alarm(t, "no oxygen", "DO is near zero: check air and probe. Feed stopped.")

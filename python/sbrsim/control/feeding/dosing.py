@@ -2,18 +2,18 @@
 
 import math
 
-FIRST_FLOW = 7e-5  # tank volumes a second: at 11,200 mg/L, S then rises by 0.8 mg/L a second
-USUAL_DELAY = 45.0
-RAMP_TIME = 35.0  # s in which the search raises the flow e-fold, while gamma does not answer
-RAMP_PER_SHARE = 185.0  # s more, times the share of the aerator's supply that the feed has claimed
-RAMP_PER_UPTAKE = 6.5e6  # s more per kg/(m3 s) of uptake
+FIRST_FLOW = 8e-05  # tank volumes a second: at 11,200 mg/L, S then rises by 0.8 mg/L a second
+USUAL_DELAY = 34.0
+RAMP_TIME = 40.0  # s in which the search raises the flow e-fold, while gamma does not answer
+RAMP_PER_SHARE = 100.0  # s more, times the share of the aerator's supply that the feed has claimed
+RAMP_PER_UPTAKE = 7000000.0  # s more per kg/(m3 s) of uptake
 
 RESUME = 1.02  # of the balancing flow
-REFILL = 0.48
-REFILL_FLOW = 2.0
-CREEP = 0.008  # rise of the flow in one `pace`
-LEAST_PACE = 470.0  # s
-CATCH_UP = 0.65
+REFILL = 0.42
+REFILL_FLOW = 2.5
+CREEP = 0.007  # rise of the flow in one `pace`
+LEAST_PACE = 300.0  # s
+CATCH_UP = 0.75
 
 
 class FeedPlan:
@@ -24,12 +24,12 @@ class FeedPlan:
         self.period = period
         self.flow = 0.0
         self.refill = 0.0  # m3 still to give on top of the flow
-        self.pace = 0.0
+        self.pace = LEAST_PACE
         self.caution = 1.0
 
-    def start_search(self, V: float, delay: float) -> None:
+    def start_search(self, V: float, delay: float, again: bool) -> None:
         self.caution = max(1.0, delay / USUAL_DELAY)
-        self.flow = min(FIRST_FLOW * V / self.caution, self.pump)
+        self.flow = min(FIRST_FLOW * V / self.caution, self.flow if again else self.pump)
 
     def search(self, share: float, uptake: float) -> float:
         """Grow exponentially, and more slowly the more the biomass answers."""

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from sbrsim.control.base import Context, Controller
 from sbrsim.control.feeding.end_detector import EndDetector
-from sbrsim.control.feeding.uptake import AerationBeliefs, UptakeEstimator
+from sbrsim.control.feeding.uptake import MOST_RESTING, AerationBeliefs, UptakeEstimator
 from sbrsim.settings import Number, default
 
 # The paper's states, sigma 0 to 4.
@@ -105,7 +105,8 @@ class EdToc(Controller):
         elif self.state == TEST:
             self.follow_trend(t)
             if self.not_rising:  # e1.0
-                self.resting = gamma
+                at_rest = gamma < MOST_RESTING * self.uptake.transfer * self.uptake.Os
+                self.resting = gamma if at_rest else 0.0
                 self.enter(FILL)
         elif self.full <= V:  # e3
             self.enter(FINISH)

@@ -2,6 +2,8 @@
 
 import math
 
+SMOOTHING = 10.0  # s, and a share of the time that the fall takes, so that noise skips no rungs
+SMOOTHING_SHARE = 0.05
 RUNG = 0.005  # of the peak
 RUNGS = 300  # reaching below zero, where a wrong Os can put gamma
 CLEAR_FALL = 0.25  # of the peak: more than noise or a wrong kLa can make
@@ -33,6 +35,8 @@ class EndDetector:
         # Targets above 2 mg/L would be reached before the tail can be told from the peak.
         self.target = min(max(target, 1e-6), 0.002)
         self.passed = [0.0] * RUNGS
+        self.t = 0.0
+        self.gamma = 0.0
         self.began = 0.0
         self.resting = 0.0
         self.inhibited = False
@@ -44,16 +48,21 @@ class EndDetector:
 
     def begin(self, t: float, began: float, gamma: float, resting: float, inhibited: bool) -> None:
         """The tank is full. Gamma was `resting` before the feed, and showed inhibition or not."""
+        self.t = t
+        self.gamma = gamma
         self.began = began
         self.resting = resting
         self.inhibited = inhibited
         self.restart(t, gamma)
 
     def ended(self, t: float, gamma: float) -> bool:
-        if gamma > self.ceiling:
-            self.restart(t, gamma)
-        elif gamma < self.next_rung:
-            self.descend(t, gamma)
+        lag = SMOOTHING + SMOOTHING_SHARE * (self.passed[self.rung] - self.passed[self.rung // 2])
+        self.gamma += (gamma - self.gamma) * (t - self.t) / (lag + t - self.t)
+        self.t = t
+        if self.gamma > self.ceiling:
+            self.restart(t, self.gamma)
+        elif self.gamma < self.next_rung:
+            self.descend(t, self.gamma)
         return t >= self.end
 
     def restart(self, t: float, gamma: float) -> None:

@@ -7,11 +7,13 @@ HISTORY = 320
 WIDEST = 64
 RETUNE_PERIODS = 8
 
-PEAK_SIGMAS = 3.5
-FALL_SIGMAS = 5.0
-RESOLUTION = 0.004  # the noise left in `gamma`, as a share of what the aerator can supply
-COVER = 1.7  # half-widths: a window counts once this much of it lies after a restart
-DILUTION_DOUBT = 0.3  # of a change in the dilution term, for a probe lag that is only a guess
+PEAK_SIGMAS = 4.0
+FALL_SIGMAS = 4.5
+CHANGE_SIGMAS = 4.0
+RESOLUTION = 0.005  # the noise left in `gamma`, as a share of what the aerator can supply
+USELESS = 0.04  # the noise, in the same measure, at which a window is left out
+COVER = 2.0  # half-widths: a window counts once this much of it lies after a restart
+DILUTION_DOUBT = 0.6  # of a change in the dilution term, for a probe lag that is only a guess
 DOUBT_MEMORY = 30.0  # s
 
 
@@ -46,7 +48,8 @@ class UptakeTrend:
         self.supply = 0.0  # kLa V Os
         self.width = 1  # of the narrowest window that meets the resolution
         self.sigma = 0.0  # its noise
-        self.delay = 0.0
+        self.delay = 0.0  # s, about, for any window that meets the resolution
+        self.noise = 0.0
         self.gamma = 0.0  # its mean
         self.clear(0.0, 0.0)
 
@@ -72,11 +75,11 @@ class UptakeTrend:
         for i in range(WINDOWS):
             self.peaks[i] = -math.inf
 
-    def update(self, O: float, V: float, noise: float) -> None:
-        """Take the mean reading of a period, and the standard deviation of such means."""
+    def update(self, O: float, V: float, noise: float, interval: float) -> None:
+        """Take a period's mean reading, its standard deviation, and the time between new readings."""
         self.record(self.balance(O, V))
         if self.count < WIDEST or self.count % RETUNE_PERIODS == 0:
-            self.retune(V, noise)
+            self.retune(noise, interval)
         self.gamma = self.mean(min(self.width, (self.count + 1) // 2), 0)
         self.find_fall()
 
@@ -135,26 +138,40 @@ class UptakeTrend:
         self.peak = peak
         self.fall = fall
 
-    def is_level(self, tolerance: float) -> bool:
-        """Whether gamma has stopped moving, to within this share of the supply."""
-        if self.count < 4 * self.width:
-            return False
-        slack = 4.0 * self.sigma + tolerance * self.supply
-        # A slow rise shows only in a long window, once there is the history for one.
-        long = max(self.width, min(self.count // 8, WIDEST))
-        return abs(self.change(self.width)) <= slack and self.change(long) <= slack
+    def is_steady(self, tolerance: float) -> bool:
+        """Whether `gamma` has stopped moving, to within this share of the supply."""
+        slack = tolerance * self.supply + CHANGE_SIGMAS * self.sigma
+        return self.count >= 4 * self.width + 2 and abs(self.change(self.width)) <= slack
+
+    def direction(self, tolerance: float) -> int:
+        """1, 0 or -1, as gamma rises, rests or falls in the longest window that it can."""
+        width = max(1, min(self.count // 8, WIDEST))
+        change = self.change(width)
+        if abs(change) <= tolerance * self.supply + CHANGE_SIGMAS * self.sigma_of(width):
+            return 0
+        return 1 if change > 0.0 else -1
 
     def change(self, width: int) -> float:
         return self.mean(width, 0) - self.mean(width, 2 * width)
 
-    def retune(self, V: float, noise: float) -> None:
-        of_slope = 2.0 * (noise * V / self.period) ** 2
-        self.delay = self.period * (of_slope / (RESOLUTION * self.supply) ** 2) ** (1.0 / 3.0)
-        of_level = 2.0 / 3.0 * (noise * self.transfer) ** 2
+    def sigma_of(self, width: int) -> float:
+        of_slope = 2.0 * (self.V / (width * self.period)) ** 2
+        of_level = 2.0 / 3.0 * self.transfer**2
+        return self.noise * math.sqrt((of_slope + of_level) / width)
+
+    def retune(self, noise: float, interval: float) -> None:
+        self.noise = noise
+        allowed = RESOLUTION * self.supply
+        self.delay = (2.0 * self.period * (noise * self.V / allowed) ** 2) ** (
+            1.0 / 3.0
+        ) + 2.0 * max(interval - self.period, 0.0)
         width = WIDEST
         for i in range(WINDOWS):
-            self.sigmas[i] = math.sqrt((of_slope / (width * width) + of_level) / width)
-            if i == 0 or self.sigmas[i] <= RESOLUTION * self.supply:
+            sigma = self.sigma_of(width)
+            # Too narrow a window shows only outliers, or the steps of a slow transmitter.
+            useless = sigma > USELESS * self.supply or (width + 1) * self.period < 2.0 * interval
+            self.sigmas[i] = math.inf if useless and i > 0 else sigma
+            if i == 0 or self.sigmas[i] <= allowed:
                 self.width = width
                 self.sigma = self.sigmas[i]
             width //= 2

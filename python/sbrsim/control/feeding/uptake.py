@@ -4,6 +4,7 @@ import math
 
 from sbrsim.settings import Concentration, Number, Rate, Settings, Volume, default
 
+MOST_RESTING = 0.18  # of what the aerator can supply: a higher uptake is unlikely to be endogenous
 RESOLUTION = 0.003  # the noise left in gamma, as a share of what the aerator can supply
 NOISE_MEMORY = 120  # samples
 RETUNE_SAMPLES = 16
