@@ -48,6 +48,11 @@ def test_tank_never_overfills_or_runs_dry(step):
     assert (volume.min(), volume.max(), volume[-1]) == pytest.approx((3, 7, 3), rel=1e-9)
 
 
+def test_a_draw_of_no_duration_takes_one_step():
+    series = sbrsim.simulate("toxic", BATCH | {"cycle.draw": "0 s", "cycle.waste": "0 s"}).series
+    assert (series["V"][-1], series.time[-1]) == pytest.approx((3, 3.75 + 2 / 3600))
+
+
 def test_wasting_holds_the_biomass():
     start = sbrsim.simulate("toxic", BATCH | {"cycle.count": 3}).cycles
     assert [cycle["biomass_g"] for cycle in start] == pytest.approx([14.0001] * 3, rel=1e-6)

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,3 +120,12 @@ def test_an_interrupted_run_keeps_its_cycles_and_tidies_up(tmp_path, number):
     assert "incomplete" in message
     assert len(summary["cycles"]) >= 2
     assert list(scratch.iterdir()) == []
+
+
+def test_results_stored_in_format_1_open_and_rerun():
+    stored = sbrsim.load_result(Path(__file__).with_name("format_1"))
+    assert (stored.series.units["S"], stored.events[-1].name) == ("mg/L", "waste")
+    assert "Target met" in stored.report()
+    again = sbrsim.simulate(Path(__file__).with_name("format_1") / "scenario.toml").cycles[0]
+    for key, value in stored.cycles[0].items():
+        assert again[key] == pytest.approx(value, rel=1e-6, abs=1e-9)

@@ -33,11 +33,12 @@ def default_folder(scenario: str) -> Path:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Shows nothing for a short run; then a bar in a terminal, or now and then a line in a log."""
-    due = time.monotonic() + _QUIET_SECONDS
+    due = 0.0
     bar: Any = None
 
     def show(cycle: int, cycles: int, phase: Phase, hours: float) -> None:
         nonlocal due, bar
+        due = due or time.monotonic() + _QUIET_SECONDS
         if time.monotonic() < due:
             return
         text = f"cycle {cycle} of {cycles}, {phase.label}, {hours:.1f} h"

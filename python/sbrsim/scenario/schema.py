@@ -171,8 +171,8 @@ class Cycle(Settings):
     preaeration: Duration = default("0 min", "Air before the fill")
     max_reaction: Period = default("60 h", "Limit on fill and reaction together")
     settle: Duration = default("30 min", "Time without air before the draw")
-    draw: Period = default("6 min", "Time to draw the supernatant")
-    waste: Period = default("1 min", "Time to waste sludge")
+    draw: Duration = default("6 min", "Time to draw the supernatant")
+    waste: Duration = default("1 min", "Time to waste sludge")
     idle: Duration = default("0 min", "Pause between cycles")
     count: Whole = default(1, "Number of cycles", ge=1)
     wasting: Literal["biomass", "sludge_age", "none"] | None = default(

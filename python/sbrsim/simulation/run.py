@@ -188,8 +188,8 @@ def _recipe(assembly: Assembly, master: Master) -> Recipe:
         preaeration,
         max_reaction,
         settle,
-        draw,
-        waste,
+        max(draw, 1),  # a flow needs some time to move any water
+        max(waste, 1),
         idle,
         min_volume=(cycle.min_volume or start) if assembly.has("Q_out") else None,
         biomass=(cycle.biomass or biomass_in(master)) if holds_biomass else None,

@@ -7,6 +7,7 @@ last block survive a crash, and the tape tells which FMU was running and when.
 import logging
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -15,14 +16,17 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from sbrsim.cosim.tape import NO_UNIT, TAPE_BYTES, UNIT, Tape
 from sbrsim.errors import RunError, SbrsimError, failed_at, with_log
+from sbrsim.fmi import workspace
 from sbrsim.results.recorder import Recorder
 from sbrsim.scenario import Scenario
 
 _LOG_LINES = 10
+_SLOW_START = 1.5  # seconds
 
 
 class _Relay:
@@ -47,10 +51,10 @@ class _LogRelay(logging.Handler):
         self._relay.send("log", record.getMessage())
 
 
-def _child(scenario: Scenario, memory: Any, pipe: Any, other_end: Any, scratch: str) -> None:
+def _child(scenario: Scenario, memory: Any, pipe: Any, other_end: Any, scratch: Path) -> None:
     other_end.close()  # or this process would outlive a killed parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what an interrupt means
-    os.environ["TMPDIR"] = tempfile.tempdir = scratch
+    os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)
     relay, log = _Relay(pipe), logging.getLogger("sbrsim.fmi")
     log.setLevel(logging.INFO)
     log.addHandler(_LogRelay(relay))
@@ -91,22 +95,23 @@ def supervise(scenario: Scenario, recorder: Recorder, *, meanwhile: Callable[[],
         interrupted = True
         child.kill()
 
-    with (
-        tempfile.TemporaryDirectory(prefix="sbrsim-", ignore_cleanup_errors=True) as scratch,
-        inbox,
-    ):
+    scratch = workspace.new_folder()  # the next process removes it even if this one is killed
+    with inbox:
         child = processes.Process(target=_child, args=(scenario, memory, outbox, inbox, scratch))  # type: ignore[attr-defined]
         child.start()
         outbox.close()
         try:
             with _on_interrupt(interrupt):
                 meanwhile()
+                if not inbox.poll(_SLOW_START):
+                    print("Preparing the FMUs. What is built is kept.", file=sys.stderr)
                 if _record(inbox, recorder, log):
                     return
                 child.join(5)
         finally:
             child.kill()
             child.join()
+            shutil.rmtree(scratch, ignore_errors=True)
     culprit = _salvage(recorder, memory)
     if interrupted:
         raise KeyboardInterrupt
