@@ -83,6 +83,14 @@ def test_the_fmu_is_valid_and_keeps_the_plant_contract(name):
     assert {"V", "S1", "S2", "S3", "X1", "X2"} <= set(model.outputs)
 
 
+def test_the_switched_plant_prices_its_air_as_bsm1_does():
+    phases = [{"aeration": 1, "duration": "1.5 h"}, {"aeration": 0, "duration": "1 h"}]
+    overrides = {"controller.type": "schedule", "controller.phases": phases}
+    overrides |= {"plant.parameters.kLa": "240 1/d", "plant.parameters.Os": "8 mg/L"}
+    (cycle,) = sbrsim.simulate("oxic_anoxic", overrides).cycles
+    assert cycle["aeration_energy_kWh"] == pytest.approx(8 * 7e-3 * 240 / 1800 * 1.5 / 24, rel=1e-3)
+
+
 def test_model_3_matches_its_closed_form():
     series = sbrsim.simulate("aerobic_3", {"plant.parameters.Os": "9 mg/L"}).series
     t = series.time[series.time <= 9]

@@ -29,6 +29,15 @@ ASM1_FRACTIONS = {
 }  # fmt: skip
 
 
+def overrides_of(case):
+    """A `switching_reference.Case` as keys of a scenario."""
+    units = {"m": "1/h", "k": ""}
+    return {
+        f"plant.parameters.{name}": f"{value} {units.get(name[0], 'mg/L')}"
+        for name, value in case.values.items()
+    } | {f"target.{name}": f"{value} mg/L" for name, value in case.limits.items()}
+
+
 def monod(c, K):
     return max(c, 0.0) / (K + max(c, 0.0))
 

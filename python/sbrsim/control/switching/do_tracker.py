@@ -59,10 +59,12 @@ class DoTracker:
             self.error = 0.0
             return now.air
         self.error = self.reference - reading
+        # A sampled reading may be up to a step early or late, which is no reason to change the air.
+        error = math.copysign(max(abs(self.error) - abs(now.slope) * self._step, 0.0), self.error)
         # The trim may pass the blower's limit a little, or noise would cut into a full flow.
         most = (1 + _HEADROOM) * self._blower - now.air
-        self._trim = min(max(self._trim + now.integral * self.error * self._step, -now.air), most)
-        return min(max(now.air + self._trim + now.proportional * self.error, 0.0), self._blower)
+        self._trim = min(max(self._trim + now.integral * error * self._step, -now.air), most)
+        return min(max(now.air + self._trim + now.proportional * error, 0.0), self._blower)
 
 
 def _gains(model: OdeModel, states: Array, flows: Array, step: float) -> tuple[Array, Array]:
