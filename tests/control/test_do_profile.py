@@ -130,7 +130,10 @@ def test_it_says_when_the_oxygen_cannot_follow():
 
 
 def test_it_plans_each_batch_of_a_tank_that_fills_and_draws():
-    result = run({"controller.type": "do_profile", "cycle.count": 2, "simulation.step": "5 s"}, "switching_cycles")
+    result = run(
+        {"controller.type": "do_profile", "cycle.count": 2, "simulation.step": "5 s"},
+        "switching_cycles",
+    )
     assert [cycle["target_met"] for cycle in result.cycles] == [True, True]
 
 
