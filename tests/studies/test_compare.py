@@ -111,3 +111,9 @@ def test_default_loads_and_controllers_follow_the_scenario(tmp_path):
     pulse = define(load("phenol")).loads
     assert (pulse.key, pulse.text(0)) == ("plant.parameters.S0", "0.53 mmol/L")
     assert define(load("pilot_loads")).loads is None
+
+
+@pytest.mark.parametrize("loads", ["", "high", "350 mg/L, 7 L"])
+def test_loads_must_be_quantities_of_one_kind(loads):
+    with pytest.raises(InputError, match="--loads"):
+        define(load("toxic"), loads=[loads])

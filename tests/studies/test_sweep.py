@@ -173,3 +173,21 @@ def test_the_report_gives_the_probability_of_made_up_runs(grid, heading):
     assert f"<h2>{heading}</h2>" in html
     assert "75 % (62.6 to 85 %)" in html  # 48 of 64
     assert "first-order" in html
+
+
+def test_a_plant_without_a_substrate_is_not_said_to_miss_its_target():
+    sweep = define("quick.toml", vary=["probe.seed=1, 2", KI], samples=2)
+    figures = {"target_met": None, "reaction_time_h": 1.5}
+    records = [Record(n, "ok", figures, "", 1.0) for n in range(1, 5)]
+    html = SweepReport(sweep, Table(sweep.study, records)).page().html()
+    assert "nothing to judge" in html
+    assert "Probability" not in html
+
+
+def test_only_a_longer_time_limit_repeats_a_run_that_passed_it(tmp_path):
+    sweep, out = define("quick.toml", vary=["probe.seed=1"]), tmp_path / "out"
+    for limit, status in ((1e-4, "timeout"), (1e-4, "timeout"), (60, "ok")):
+        with Pool(workers=1, time_limit=limit) as pool:
+            run(sweep, out, pool)
+        assert table_in(out)[0]["status"] == status
+    assert (out / "runs.jsonl").read_text().count('"timeout"') == 1

@@ -40,6 +40,25 @@ def test_samples_follow_their_distribution_in_its_own_unit(written, exact, sampl
     assert stats.kstest(drawn.numbers, exact.cdf).statistic < 0.01  # random ones give 0.05
 
 
+def test_rounding_keeps_close_values_apart():
+    steps = distributions.steps("x", {"from": 1_000_001, "to": 1_000_004, "count": 4})
+    assert steps.numbers == (1_000_001, 1_000_002, 1_000_003, 1_000_004)
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        (["probe.seed"], "expected KEY=VALUES"),
+        (["probe.seed=,"], "expected a list"),
+        (["probe.seed={1, 2}"], "expected NAME=VALUE"),
+        (["probe.seed=1, 2", "probe.seed=3"], "twice"),
+    ],
+)
+def test_a_mistyped_option_is_refused_with_its_cause(sweep_of, vary, words):
+    with pytest.raises(InputError, match=words):
+        sweep_of("", vary=vary)
+
+
 def test_integers_include_both_ends_equally():
     dice = distributions.distribution("x", {"distribution": "integers", "low": 1, "high": 4})
     (drawn,) = distributions.draw([dice], 64, "sobol", 1)

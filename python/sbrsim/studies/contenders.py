@@ -10,9 +10,9 @@ from sbrsim.control.base import Controller
 from sbrsim.controllers import BUILTIN, find, table_of
 from sbrsim.errors import InputError
 from sbrsim.plants import Assembly
-from sbrsim.scenario import Scenario, as_mapping
+from sbrsim.scenario import Scenario
 from sbrsim.simulation.run import controller_for
-from sbrsim.studies.inputs import split_list, within
+from sbrsim.studies.inputs import listed_settings, within
 
 MOST_CONTENDERS = 16
 _NAMING = ("type", "file")  # the keys of [controller] that say which controller it is
@@ -45,7 +45,7 @@ def _label_and_table(written: object) -> tuple[str, dict[str, Any]]:
             f"{written!r} is not a controller. Write a name such as edtoc, a name with settings "
             'such as "edtoc(P=0.95)", or a class of yours as "mine.py:Mine".'
         )
-    table = {"type": match[1], **as_mapping(split_list(match[2] or ""))}
+    table = {"type": match[1], **listed_settings(match[2] or "", match[1])}
     return str(table.pop("label", written)), table
 
 

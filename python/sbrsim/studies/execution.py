@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from sbrsim.errors import InputError, RunError
+from sbrsim.measurements.given import given_value
 from sbrsim.studies import figures, store
 from sbrsim.studies.parcel import Parcel
 from sbrsim.studies.pool import Pool
@@ -18,11 +19,9 @@ from sbrsim.studies.preflight import refuse_unusable
 from sbrsim.studies.progress import counted
 from sbrsim.studies.store import Record, Store
 from sbrsim.studies.study import Study
-from sbrsim.units import UnitError, quantity
 
 TABLE = "table.csv"
 REPORT = "report.html"
-LONGEST_LIMIT = 30 * 86400.0
 
 
 @dataclass(frozen=True)
@@ -44,13 +43,7 @@ class Outputs:
 
 
 def seconds_of(time_limit: str) -> float:
-    try:
-        seconds = quantity(time_limit, "s")
-    except UnitError as error:
-        raise InputError(f"--time-limit {time_limit!r}: {error}.") from None
-    if not 0 < seconds <= LONGEST_LIMIT:
-        raise InputError(f"--time-limit {time_limit!r}: expected more than 0 s and at most 30 d.")
-    return seconds
+    return given_value("--time-limit", time_limit, "s", low=1e-3)
 
 
 def default_folder(kind: str, source: str) -> Path:

@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from sbrsim.errors import InputError
+from sbrsim.scenario import as_mapping
 from sbrsim.units import UnitError, convert, split_quantity
 
 
@@ -39,6 +40,14 @@ def listed_values(text: str, where: str) -> list[str]:
     return items if any(others) else [*(f"{item} {last}".strip() for item in items[:-1]), items[-1]]
 
 
+def listed_settings(text: str, where: str) -> dict[str, Any]:
+    """Settings as typed between commas: `low=2 mg/L, high=5 mg/L`."""
+    items = split_list(text)
+    if not all(re.match(r"[^=]+=", item) for item in items):
+        raise InputError(f"{where}: expected NAME=VALUE between the commas of {text!r}.")
+    return as_mapping(items)
+
+
 def within(folder: Path | None, written: object) -> object:
     """A path as written in a file of that folder."""
     if folder is None or not isinstance(written, str):
@@ -61,7 +70,7 @@ class Input:
         """From values as written in a scenario. Quantities take the unit of the first."""
         try:
             quantities = [split_quantity(value) for value in values]
-            unit = quantities[0][1]
+            unit = quantities[0][1] if quantities else ""
             numbers = [
                 number if given == unit else float(f"{convert(number, given, unit):.12g}")
                 for number, given in quantities

@@ -76,7 +76,7 @@ class Runner:
         overdue = threading.Event()
 
         def wait(limit: float) -> bytes:
-            timer = threading.Timer(limit, self._expire, [overdue])
+            timer = threading.Timer(min(limit, threading.TIMEOUT_MAX / 2), self._expire, [overdue])
             timer.daemon = True
             timer.start()
             try:

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from sbrsim.errors import InputError
+from sbrsim.errors import InputError, suggest
 from sbrsim.formats import check_format
 from sbrsim.locations import SCENARIOS
-from sbrsim.scenario import as_mapping, load, locate, parse_value, read_toml
+from sbrsim.scenario import as_mapping, bundled, load, parse_value, read_toml
 from sbrsim.scenario.loading import FILE_KEYS
 from sbrsim.scenario.schema import Whole
 from sbrsim.settings import Settings, default
 from sbrsim.studies.contenders import contenders, own
-from sbrsim.studies.inputs import Input, listed_values, split_list, within
+from sbrsim.studies.inputs import Input, listed_settings, listed_values, split_list, within
 from sbrsim.studies.study import Study, refuse_too_many
 from sbrsim.studies.sweep import distributions
 from sbrsim.studies.sweep.distributions import Distribution
@@ -60,9 +60,12 @@ def define(
     """The sweep in the file `source`, or of that scenario. The other arguments go on top."""
     spec, folder = _read(source, samples)
     scenario = load(spec.scenario, _leaves(spec.changes, folder) | as_mapping(changes))
+    typed = dict(map(_typed_variation, vary))
+    if len(typed) < len(vary):
+        raise InputError("--vary names a key twice. Give all of its values in one list.")
     varied = {
         key: _variation(key, value, folder) for key, value in _flatten(spec.vary, _is_variation)
-    } | {key: _variation(key, value, None) for key, value in map(_typed_variation, vary)}
+    } | {key: _variation(key, value, None) for key, value in typed.items()}
 
     listed: Sequence[object] = [item for text in controllers for item in split_list(text)]
     if listed:
@@ -94,11 +97,14 @@ def define(
 
 
 def _read(source: str, samples: int | None) -> tuple[SweepFile, Path | None]:
-    is_bundled = source in bundled_sweeps() and not os.path.isfile(source)  # noqa: PTH113
-    try:
-        path = bundled_sweeps()[source] if is_bundled else locate(source)
-    except InputError as error:
-        raise InputError(f"{error} The bundled sweeps are {', '.join(bundled_sweeps())}.") from None
+    exists = os.path.isfile(source)  # noqa: PTH113  (false for too long a name)
+    names = bundled() | bundled_sweeps()
+    if not exists and source not in names:
+        raise InputError(
+            f"There is no file, bundled sweep or bundled scenario '{source}'. "
+            + suggest(Path(source).stem, names, most=40)
+        )
+    path = Path(source) if exists else names[source]
     document = read_toml(path)
     given = {} if samples is None else {"samples": samples}
     if not document.keys() & {"scenario", "vary", "controllers"}:
@@ -140,7 +146,7 @@ def _typed_variation(text: str) -> tuple[str, Any]:
             f'--vary {text!r}: expected KEY=VALUES, as in "influent.S=350 mg/L, 700 mg/L".'
         )
     if values.startswith("{") and values.endswith("}"):
-        return key, as_mapping(split_list(values[1:-1]))
+        return key, listed_settings(values[1:-1], f"--vary {key}")
     if values.startswith("[") and values.endswith("]") and len(split_list(values)) == 1:
         values = values[1:-1]
     return key, [parse_value(item) for item in listed_values(values, f"--vary {key}")]

@@ -69,7 +69,10 @@ class _Table:
 
 
 def _rounded(values: Array) -> Array:
-    return np.fromiter((float(f"{value:.{DIGITS}g}") for value in values), float, len(values))
+    # Values that lie close together need more digits to stay apart.
+    closeness = np.abs(values).max() / np.ptp(values) if np.ptp(values) else 1
+    digits = DIGITS + max(0, int(math.log10(closeness)))
+    return np.fromiter((float(f"{value:.{digits}g}") for value in values), float, len(values))
 
 
 def steps(key: str, written: Mapping[str, Any]) -> Input:

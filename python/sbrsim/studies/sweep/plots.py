@@ -53,10 +53,10 @@ def distributions(study: Study, figures: Mapping[str, Array]) -> Figure:
     return figure
 
 
-def curves(study: Study, figures: Mapping[str, Array], met: Array) -> Figure:
+def curves(study: Study, figures: Mapping[str, Array], met: Array | None) -> Figure:
     """Against the one key of the grid."""
     (axis,) = study.axes
-    figure, panels = _panels(len(figures) + bool(study.sampled), 2)
+    figure, panels = _panels(len(figures) + bool(study.sampled and met is not None), 2)
     order = np.argsort(axis.numbers) if axis.numbers else np.arange(len(axis))
 
     def draw(panel: Any, n: int, low: Array, middle: Array, high: Array) -> None:
@@ -74,7 +74,7 @@ def curves(study: Study, figures: Mapping[str, Array], met: Array) -> Figure:
             draw(panel, n, *bands[..., n])
         drawing.fit_scale(panel, "y", bands)
         panel.set_ylabel(drawing.label(drawing.title(name)))
-    if study.sampled:
+    if study.sampled and met is not None:
         for n, hits in enumerate(met.sum(axis=0).T):
             low, high = np.array([interval(int(count), study.samples) for count in hits]).T
             draw(panels[-1], n, low, hits / study.samples, high)

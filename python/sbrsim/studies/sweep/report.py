@@ -41,6 +41,8 @@ class SweepReport:
         drawable = [name for name in names if np.isfinite(arrays[name]).any()]
         self._figures = {name: arrays[name] for name in drawable[: len(sweep.figures) or 2]}
         self._met = (arrays["target_met"] == 1).astype(float)
+        # A foreign plant may have no substrate to judge by.
+        self._judged = not table.statuses["ok"] or bool(np.isfinite(arrays["target_met"]).any())
         self._unsafe, self._alarms = arrays["time_above_safe_h"], arrays["alarms"]
         self._reaction = arrays["reaction_time_h"]
         self.warnings += [
@@ -51,6 +53,9 @@ class SweepReport:
 
     def lines(self) -> list[str]:
         """For each controller, how often it met the target."""
+        if not self._judged:
+            finished = self._table.statuses["ok"]
+            return [f"{finished:,} runs finished. The plant gives nothing to judge the target by."]
         lines = []
         for n, contender in enumerate(self._study.contenders):
             met, unsafe = self._met[..., n], int((self._unsafe[..., n] > 0).sum())
@@ -65,11 +70,12 @@ class SweepReport:
         page = Page(study.name, self._extent())
         for n, line in enumerate(self.lines()):
             holds = (self._met[..., n] == 1) & ~(self._unsafe[..., n] > 0)
-            page.verdict(line, True if holds.all() else None if holds.mean() >= 0.5 else False)
+            mixed = not self._judged or 0.5 <= holds.mean() < 1
+            page.verdict(line, None if mixed else bool(holds.all()))
         page.warnings(self.warnings)
         if self._figures:
             self._add_plots(page)
-        if study.sampled:
+        if study.sampled and self._judged:
             self._add_summary(page)
         self._add_effects(page)
 
@@ -112,7 +118,7 @@ class SweepReport:
                 "band of the probability is its 95 % interval."
             )
             page.figure(
-                plots.curves(study, self._figures, self._met),
+                plots.curves(study, self._figures, self._met if self._judged else None),
                 "A run that misses the target has no time to it." + bands * bool(study.sampled),
             )
         elif study.axes:
@@ -131,14 +137,15 @@ class SweepReport:
         others = (0, *range(3, len(study.shape) - 1))
         pooled = math.prod(study.shape[n] for n in others) > 1
         share = self._met.mean(axis=others)
-        if pooled:
+        missed = (share < 1) & self._judged
+        if pooled and self._judged:
             page.figure(
                 plots.heat_maps(study, "Runs that met the target, %", 100 * share, None),
                 "The share of the runs in each cell that met the target.",
             )
         for name, values in self._figures.items():
             page.figure(
-                plots.heat_maps(study, title(name), percentiles(values, others)[1], share < 1),
+                plots.heat_maps(study, title(name), percentiles(values, others)[1], missed),
                 f"{title(name)}{', as the median of the runs that have one' * pooled}. "
                 "A cross marks a cell with a run that missed the target or did not finish.",
             )
