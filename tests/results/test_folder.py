@@ -43,7 +43,7 @@ def contents(folder):
 
 
 def test_command_writes_the_set_and_its_scenario_reruns_identically(tmp_path):
-    sets = ["probe.noise=0.002 mg/L", "plant.parameters.Os=", "plant.parameters.T=24 °C"]
+    sets = ["probe.noise=0.002 mg/L", "plant.parameters.Os=default", "plant.parameters.T=24 °C"]
     first = command("simulate", "toxic", "--out", tmp_path / "a", *(f"--set={s}" for s in sets))
     assert (first.returncode, "Target met" in first.stdout) == (0, True)
     assert {path.name for path in (tmp_path / "a").iterdir()} == FILES

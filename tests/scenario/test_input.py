@@ -90,7 +90,9 @@ def test_files_saved_on_windows(tmp_path, data):
         ("probe.time_constants=[1 s, 1 s, 1 s]", ["probe.time_constants", "2"]),
         ("plant.fmu=absent.fmu", ["plant.fmu", "no such file"]),
         ("format=2", ["format 2", "newer release"]),
-        ("influent.S", ["KEY=VALUE"]),
+        ("influent.S=", ["KEY=VALUE"]),
+        ("plant.parameters.mu=1 1/h", ["cannot be set", "'mu0'"]),
+        ("plant.parameters.Q_in=5 L/h", ["plant.parameters.Q_in", "no effect"]),
     ],
 )
 def test_a_wrong_scenario_is_refused_in_plain_words(override, words):
@@ -118,7 +120,7 @@ def test_a_wrong_file_is_refused_in_plain_words(tmp_path, data, words):
 
 
 def test_values_are_read_as_in_a_file_with_quotes_optional():
-    texts = ['"7 L"', "7 L", "0.9", "true", '["10 s"]', "[10 s, 5 s]", ""]
+    texts = ['"7 L"', "7 L", "0.9", "true", '["10 s"]', "[10 s, 5 s]", "2024-01-31"]
     assert [parse_value(t) for t in texts] == [
         "7 L",
         "7 L",
@@ -126,7 +128,7 @@ def test_values_are_read_as_in_a_file_with_quotes_optional():
         True,
         ["10 s"],
         ["10 s", "5 s"],
-        None,
+        "2024-01-31",
     ]
 
 
@@ -134,6 +136,11 @@ def test_a_key_of_another_controller_is_passed_over_with_a_notice():
     assert check(load("toxic", ["controller.type=ftc"])) == [
         "controller.P is passed over: ftc has no such setting."
     ]
+
+
+def test_a_haldane_scenario_runs_on_monod_kinetics():
+    notices = check(load("toxic", ["plant.parameters.Ki=3 mg/L", "plant.model=monod"]))
+    assert notices == ["plant.parameters.Ki is passed over: monod has none."]
 
 
 def test_a_value_that_is_overruled_gets_a_notice():

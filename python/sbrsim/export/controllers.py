@@ -80,7 +80,9 @@ _OUTPUTS = {
             type="Integer",
         ),
         _output(
-            "alarm", "0 none; the probe is 1 stuck, 2 dead, 3 noisy; 4 no oxygen", type="Integer"
+            "alarm",
+            "0 none; probe 1 stuck, 2 dead, 3 noisy; 4 no oxygen; 5 DO too high; 6 no answer",
+            type="Integer",
         ),
     )
 }

@@ -128,8 +128,20 @@ class Assembly:
         given = {name: lag for name, lag in zip(PROBE_LAGS, lags, strict=False) if name in offered}
         if any(lags) and self.has("O_probe") and not given:
             self.notices.append("probe.time_constants is passed over: the plant has its own probe.")
+        driven = {
+            link.variable: link.signal for ports in self.ports.values() for link in ports.inputs
+        }
         for name, value in written.items():
-            if name in offered:
+            if name in driven:
+                raise InputError(
+                    f"plant.parameters.{name} would have no effect: the run drives it as "
+                    f"{driven[name]}. Set it through [cycle], [influent] or the controller."
+                )
+            if self.entry and name in self.entry.passes_over and name not in offered:
+                self.notices.append(
+                    f"plant.parameters.{name} is passed over: {plant.model} has none."
+                )
+            elif name in offered:
                 mass = self.molar_masses.get(name)
                 given[name] = parameters.converted(
                     offered[name], value, plant.units.get(name), mass
@@ -140,7 +152,7 @@ class Assembly:
         if plant.file and self.entry and replaced:
             self.notices.append(
                 f"The scenario's {', '.join(sorted(replaced))} replace the values in "
-                f"{self.parts.main.name}. `--set plant.parameters=` keeps the file's own."
+                f"{self.parts.main.name}. `--set plant.parameters={{}}` keeps the file's own."
             )
         if self.passed_over:
             self.notices.append(

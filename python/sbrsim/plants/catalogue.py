@@ -24,6 +24,9 @@ class BuiltinPlant:
     molar_masses: Mapping[str, float] = field(default_factory=dict)
     """kg/mol, by parameter or signal, for those that may be given in molar units."""
 
+    passes_over: tuple[str, ...] = ()
+    """Parameters of a sister plant that mean nothing here, so that one scenario serves both."""
+
     @property
     def whole(self) -> Source:
         return library_class(f"Plants.{self.modelica_name}")
@@ -38,7 +41,7 @@ OXYGEN = 0.031998
 
 PLANTS = {
     "toxic": BuiltinPlant("Toxic", "An inhibitory substrate: Haldane kinetics, 4-chlorophenol"),
-    "monod": BuiltinPlant("Monod", "A substrate that does not inhibit: Monod kinetics"),
+    "monod": BuiltinPlant("Monod", "A substrate that does not inhibit: Monod kinetics", passes_over=("Ki",)),
     "phenol": BuiltinPlant(
         "Phenol",
         "Lobo's phenol oxidation, whose oxygen demand varies with the phenol",

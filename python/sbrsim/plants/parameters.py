@@ -63,13 +63,11 @@ def refuse_unknown(
     name: str, descriptions: Iterable[Description], table: str = "plant"
 ) -> InputError:
     key, offered = f"{table}.parameters.{name}", list(descriptions)
-    if any(name in description.variables for description in offered):
-        return InputError(
-            f"{key} cannot be set: the model computes it, or holds it constant. Remove it, "
-            "or set the parameters that it follows from."
-        )
     names = [n for d in offered for n, v in d.variables.items() if v.causality == "parameter"]
-    return InputError(f"{key} is not a parameter of this {table}. {suggest(name, names, most=40)}")
+    cause = f"is not a parameter of this {table}"
+    if any(name in description.variables for description in offered):
+        cause = "cannot be set: the model computes it, or holds it constant"
+    return InputError(f"{key} {cause}. {suggest(name, names, most=40)}")
 
 
 def converted(

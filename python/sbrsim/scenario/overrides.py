@@ -3,6 +3,7 @@
 import copy
 import tomllib
 from collections.abc import Iterable, Mapping
+from datetime import date, time
 from pathlib import PurePath
 from typing import Any
 
@@ -14,10 +15,11 @@ _PLANT_FILES = ("fmu", "modelica", "biology")
 
 
 def parse_value(text: str) -> Any:
-    """A value as written in a scenario, with quotes optional. Nothing at all is `None`."""
+    """A value as written in a scenario, with quotes optional."""
     text = text.strip()
     try:
-        return tomllib.loads(f"value = {text}")["value"] if text else None
+        value = tomllib.loads(f"value = {text}")["value"]
+        return text if isinstance(value, date | time) else value  # no key takes a date
     except (tomllib.TOMLDecodeError, RecursionError):
         if text.startswith("[") and text.endswith("]") and text.count("[") == 1:
             return [parse_value(item) for item in text[1:-1].split(",") if item.strip()]
@@ -33,10 +35,10 @@ def as_mapping(overrides: Overrides) -> dict[str, Any]:
         }
     pairs = {}
     for item in [overrides] if isinstance(overrides, str) else overrides or ():
-        key, equals, value = item.partition("=")
-        if not equals or not key.strip():
+        key, _, value = (part.strip() for part in item.partition("="))
+        if not (key and value):
             raise InputError(f'--set {item!r}: expected KEY=VALUE, as in "influent.S=1400 mg/L".')
-        pairs[key.strip()] = parse_value(value)
+        pairs[key] = None if value == "default" else parse_value(value)
     return pairs
 
 

@@ -7,7 +7,14 @@ is converted once the plant and its units are known.
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from sbrsim.settings import (
     Concentration,
@@ -134,9 +141,21 @@ class Influent(_WithSubstrates):
 
 
 class Probe(Settings):
-    time_constants: list[Duration] = default([], "Up to two lags in series", max_length=2)
+    time_constants: list[Duration] = default([], "Up to two lags in series")
     noise: Concentration = default("0 mg/L", "Standard deviation of each sample")
     seed: Whole = default(1, "The same seed gives the same noise")
+
+    @field_validator("time_constants", mode="before")
+    @classmethod
+    def _up_to_two(cls, given: object) -> object:
+        lags = [given] if isinstance(given, str) else given
+        if (
+            not isinstance(lags, list)
+            or len(lags) > 2
+            or not all(isinstance(lag, str) for lag in lags)
+        ):
+            raise ValueError('expected at most 2 lags, each with its unit, as in ["10 s", "10 s"]')
+        return lags
 
 
 class Analyser(Settings):
