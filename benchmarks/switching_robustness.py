@@ -19,6 +19,8 @@ KINETICS = {
     "six_state": "mu1_max mu2_max mu3_max K_S1 K_S2 K_S3 K_S4 K_O1 K_O2 K_O3",
     "asm1": "mu_H mu_A b_H b_A k_h k_a K_S K_NH K_NO K_OH K_OA K_X",
 }
+# For ASM1, about the sludge of the bundled scenario once its tank is full.
+SLUDGE = {"six_state": {}, "asm1": {"X1_0": 1.3, "X2_0": 0.09}}
 LOADS = ("S1_0", "S2_0", "S3_0")
 LIMITS = {"S1": 20e-3, "S2": 2e-3, "S3": 10e-3}
 HORIZON = 12 * 3600.0
@@ -29,7 +31,7 @@ PROBE = {"time_constants": ["15.4 s", "15.4 s"], "noise": "0.25 mg/L"}  # class 
 class Study:
     def __init__(self, plant, seeds):
         self.plant = plant
-        self.model = build.ode_model(PLANTS[plant].whole)
+        self.model = build.ode_model(PLANTS[plant].whole).with_parameters(SLUDGE[plant])
         self.kinetics = KINETICS[plant].split()
         values = dict(zip(self.model.parameters, self.model.p, strict=True))
         self.design = {name: values[name] for name in (*self.kinetics, *LOADS)}
@@ -63,7 +65,10 @@ class Study:
     def run(self, seed, controller, **tables):
         """The hours that a batch takes, and whether it ends within the limits."""
         scenario = {
-            "plant": {"model": self.plant, "parameters": self.written(self.truth(seed))},
+            "plant": {
+                "model": self.plant,
+                "parameters": self.written(self.truth(seed) | SLUDGE[self.plant]),
+            },
             "controller": controller,
             "cycle": {"max_reaction": f"{HORIZON} s", "settle": "0 s"},
             "target": {name: f"{limit} kg/m3" for name, limit in LIMITS.items()},

@@ -38,10 +38,10 @@ class DoSwitching(Replanning):
         super().begin(t)
         self._window: list[tuple[float, float]] = []
         self._running = {name: event for name, event in _ENDS.items() if name in self._limits}
-        self._heard = 0
+        self._heard, self._blind = 0, False
 
     def step(self, t: float, O: float, /) -> None:
-        if math.isfinite(O):
+        if math.isfinite(O) and not self._blind:
             self._window.append((t, O))
         if self._window and t - self._window[0][0] >= _WINDOW - self.context.step:
             self._record()
@@ -51,6 +51,8 @@ class DoSwitching(Replanning):
         if due or t == self._began or self.would_end_unchecked(t):
             self._heard = len(self._estimator.readings)
             belief = self.believe(t)
+            if not belief.plausible:
+                belief = self._go_blind(t)
             self._detect(t, belief)
             self.replan(t, belief)
         self.play(t)
@@ -67,6 +69,18 @@ class DoSwitching(Replanning):
             bend = 0.1 * (max(values) - min(values))
             error = math.hypot(noise / math.sqrt(len(values)), bend, _LEAST_ERROR)
             self._estimator.readings.append(Reading(fmean(times), self._probe, mean, error))
+
+    def _go_blind(self, t: float) -> "Belief":
+        """When the probe began to go wrong is not known, so none of its record is kept."""
+        self.raise_alarm(
+            t,
+            "DO does not fit the model",
+            "The batch goes on by the model alone, and may miss its limits. Check the probe, the "
+            "blower and controller.parameters.",
+        )
+        self._estimator.forget()
+        self._blind, self._window, self._running = True, [], {}
+        return self.believe(t)
 
     def _detect(self, t: float, belief: "Belief") -> None:
         estimates = self._reaction.outputs(belief.state)

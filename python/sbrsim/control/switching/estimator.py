@@ -18,10 +18,12 @@ from sbrsim.ode import OdeModel
 _NUDGE = 1e-4  # standard deviations; for derivatives by the unknowns
 _FLOOR = 1e-3  # kg/m3; a concentration that is expected to be zero is still not certain
 _NOT_LOAD = ("V", "O", "O_probe", "X1", "X2")  # a wrong biomass acts as wrong rates do
+_MINERAL = ("S2", "S3")
 _LATER = 3600.0
 _DRIFTS = (0.002, 0.006, 0.02, 0.06, 0.2, 0.6)
 """What the model cannot explain of an output is a random walk. These are the paces tried for it, in
 shares of the output's size per root hour."""
+_WILD_DRIFT, _WILD_DISTANCE = 0.06, 10.0
 
 
 class Reading(NamedTuple):
@@ -39,8 +41,8 @@ class Belief(NamedTuple):
     """The same at the end of the phases ahead, as a share of the output."""
     lasting: frozenset[str]
     """The outputs that more air at the end would not lower."""
-    surprise: float
-    """The squared distance from what was expected, in standard deviations, per unknown."""
+    plausible: bool
+    """Whether some load and kinetics within reason explain the readings."""
 
 
 def kinetic_parameters(model: OdeModel) -> list[str]:
@@ -50,6 +52,25 @@ def kinetic_parameters(model: OdeModel) -> list[str]:
         for name, value in zip(model.parameters, model.p, strict=True)
         if value > 0 and (name.startswith("K_") or model.units.get(name) in ("1/s", "m3/(kg.s)"))
     ]
+
+
+def _prior(reaction: Reaction, start: Array, load: float, kinetics: float) -> Array:
+    """How one standard deviation of each unknown, one a row, moves the state at the start."""
+    size = len(reaction.model.states)
+
+    def outside(outputs: Sequence[str]) -> Array:
+        mask = np.zeros(len(start))
+        mask[:size] = 1.0
+        for name in set(outputs) & set(reaction.model.outputs):
+            mask[:size] *= reaction.parts_of(name, start) == 0
+        return mask
+
+    spreads = load * (start + _FLOOR) * outside(_NOT_LOAD)
+    spreads[size:] = kinetics
+    # The forms of organic matter come with the same water, so they mostly vary together.
+    organic = spreads * outside(_MINERAL)
+    rows = np.diag(spreads - 0.6 * organic)[[i for i in reaction.relevant if spreads[i] > 0]]
+    return np.vstack([rows, 0.9 * organic])
 
 
 class Estimator:
@@ -67,11 +88,7 @@ class Estimator:
     ) -> None:
         self._reaction, self._start = reaction, start
         self._states = len(reaction.model.states)
-        spreads = np.full(len(start), kinetic_uncertainty)
-        spreads[: self._states] = load_uncertainty * (start[: self._states] + _FLOOR)
-        for name in set(_NOT_LOAD) & set(reaction.model.outputs):
-            spreads[: self._states] *= reaction.parts_of(name, start) == 0
-        self._basis = np.diag(spreads)[[i for i in reaction.relevant if spreads[i] > 0]]
+        self._basis = _prior(reaction, start, load_uncertainty, kinetic_uncertainty)
         self._unknowns = np.zeros(len(self._basis))
         self._sizes = np.maximum(reaction.read(start), [sizes[name] for name in reaction.watched])
         self._switches = [(began, 1.0)]
@@ -117,7 +134,7 @@ class Estimator:
         ending, end_time = reaction.through(lanes, ahead), t + sum(p.duration for p in ahead)
         end, aired = reaction.read(ending), reaction.read(reaction.after(ending, 1.0, _LATER))
         # How long the air will really stay on is open, so all that it can add is in doubt.
-        lasting = aired[0] > end[0]
+        lasting = aired[0] > 0.97 * end[0]
         spreads = spread(end, end_time)
         if ahead and ahead[-1].duration:
             spreads = np.where(lasting, np.maximum(spreads, spread(aired, end_time)), spreads)
@@ -127,7 +144,7 @@ class Estimator:
             dict(zip(reaction.watched, spread(reaction.read(lanes), t).tolist(), strict=True)),
             dict(zip(reaction.watched, doubt.tolist(), strict=True)),
             frozenset(compress(reaction.watched, lasting)),
-            fit.surprise,
+            bool(fit.drift < _WILD_DRIFT and np.linalg.norm(fit.unknowns) < _WILD_DISTANCE),
         )
 
     def _fitted(self, t: float) -> "_Fit":
@@ -206,10 +223,6 @@ class _Fit:
         weights = np.linalg.solve(slopes @ slopes.T + self.noise, from_prior)
         self.improved = slopes.T @ weights
         self.least_cost = float(from_prior @ weights)
-
-    @property
-    def surprise(self) -> float:
-        return float(self.unknowns @ self.unknowns) / max(len(self.unknowns), 1)
 
     def cost(self, other: "_Fit") -> float:
         """Of another fit, by the weights of this one."""

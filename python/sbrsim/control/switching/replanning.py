@@ -1,8 +1,9 @@
 """The base of the controllers that plan again whenever they have learnt something."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from sbrsim.control.base import Context
 from sbrsim.control.feeding.kinetics import ModelSettings
@@ -12,10 +13,13 @@ from sbrsim.settings import Duration, Number, default
 
 if TYPE_CHECKING:
     from sbrsim.control.switching.estimator import Belief
+    from sbrsim.control.switching.rosenbrock import Array
 
+_SHOWN = ("S1", "S2", "S3")
+_SHOW_EVERY = 60.0
 _LARGEST_MARGIN = 3.0  # times the aim; Monod rates make a still lower aim cost without end
-_EARLY_DOUBT = 0.08
-"""What more air can put right needs no larger margin until the end is near, when more is known."""
+_EARLY_DOUBT, _EARLY_DOUBT_IF_READ = 0.08, 0.03
+"""What a later phase can put right needs no larger margin until then, when more is known."""
 _LASTING, _EASED = 0.75, 0.25
 """The share of the margin kept on nitrate, where it costs scarce carbon; and what will do."""
 _STARTS = 2  # of the optimiser; the next reading will move the plan by more than further ones would
@@ -42,6 +46,9 @@ class Replanning(Playback):
     """Fits the model to its readings, and aims under the limits by as much as it is unsure."""
 
     Settings = ReplanningSettings
+    shows: ClassVar[Mapping[str, str]] = {f"{name}_estimate": "kg/m3" for name in _SHOWN}
+
+    S1_estimate = S2_estimate = S3_estimate = math.nan
 
     def learn_from(self, context: Context, outputs: Sequence[str]) -> None:
         """Get ready to take readings of these outputs of the model."""
@@ -49,7 +56,7 @@ class Replanning(Playback):
         from sbrsim.control.switching.estimator import kinetic_parameters
         from sbrsim.control.switching.reaction import Reaction
 
-        self._limits = limits_of(context)
+        self._limits, self._observed = limits_of(context), outputs
         model = self.settings.believed(context)
         watched = list(dict.fromkeys([*self._limits, *outputs]))
         self._reaction = Reaction(model, watched, varied=kinetic_parameters(model), tolerance=1e-3)
@@ -74,7 +81,7 @@ class Replanning(Playback):
         if self._first_batch and not plan.meets_limits:
             plan = attainable_plan(*problem)
         self._first_batch, self._first_plan, self._warned = False, plan, False
-        self._ending = False
+        self._ending = self._repairing = False
         self._estimator = Estimator(
             self._reaction,
             start,
@@ -85,12 +92,17 @@ class Replanning(Playback):
         )
         self._planned_at: float = t - self.settings.period
         self._now: float = t
+        self._show(t, start)
         self.cue(t, map(Phase, SEQUENCE, plan.durations))
 
     def play(self, t: float) -> None:
         super().play(t)
         self._now = t
         self._estimator.switched(t, self.aeration)
+        if t >= self._shown_at + _SHOW_EVERY:
+            self._show(
+                t, self._reaction.after(self._state[None], self.aeration, t - self._shown_at)[0]
+            )
 
     def is_due(self, t: float) -> bool:
         # Near the end, every minute of air too many turns ammonium into nitrate.
@@ -113,6 +125,7 @@ class Replanning(Playback):
             self._ending = True
             plan = self._choose(t, belief)
         self._planned_at = t
+        self._show(t, belief.state)
         self.cue(t, map(Phase, SEQUENCE, plan.durations))
         self.note(t, "plan", in_words(plan))
         missed = shortfall(plan.effluent, self._limits)
@@ -131,6 +144,12 @@ class Replanning(Playback):
         ).fastest()
         return figures(self._first_plan, self._now - self._began, classical)
 
+    def _show(self, t: float, state: "Array") -> None:
+        self._shown_at, self._state = t, state
+        for name, value in zip(self._reaction.watched, self._reaction.read(state), strict=True):
+            if name in _SHOWN:
+                setattr(self, f"{name}_estimate", float(value))
+
     def _ahead(self, t: float) -> list[Phase]:
         ends = [t, *(max(end, t) for end in self._ends)]
         return list(map(Phase, SEQUENCE, (end - begin for begin, end in pairwise(ends))))
@@ -143,7 +162,7 @@ class Replanning(Playback):
             return Planner(
                 self._reaction,
                 belief.state,
-                {name: self._aim(name, belief, eased) for name in self._limits},
+                {name: self._aim(name, belief, over, eased) for name in self._limits},
                 max(self._began + self._horizon - t, 0.0),
                 skip=skip,
                 starts=_STARTS,
@@ -157,18 +176,21 @@ class Replanning(Playback):
             plan = planner(over).fastest()
         if not plan.meets_limits:
             plan = planner(over, eased=True).best_effort()
-        if over and not plan.meets_limits:
+        if over and any(plan.effluent[name] > limit for name, limit in self._limits.items()):
             anew = planner(0, eased=True).best_effort()
             if anew.meets_limits or anew.excess < 0.9 * plan.excess - 0.003:
+                self._repairing = True
                 return anew
         return plan
 
-    def _aim(self, name: str, belief: "Belief", eased: bool) -> float:
-        doubt = belief.doubt[name]
+    def _aim(self, name: str, belief: "Belief", over: int, eased: bool) -> float:
+        doubt, is_read = belief.doubt[name], name in self._observed
+        early = min(doubt, _EARLY_DOUBT_IF_READ if is_read else _EARLY_DOUBT)
         if name in belief.lasting:
-            doubt *= _EASED if eased else _LASTING
+            share = _EASED if eased or self._repairing else _LASTING
+            doubt = share * (early if is_read and not over else doubt)
         elif not self._ending:
-            doubt = min(doubt, _EARLY_DOUBT)
+            doubt = 0.0 if eased else early
         return self._limits[name] / (1.001 + min(self.settings.caution * doubt, _LARGEST_MARGIN))
 
     @property

@@ -98,7 +98,10 @@ def _step_function(z: Any, air: Any, slope: Any, moving: list[int]) -> Any:
     k2 = solve(h / 2 * rate + 2 * k1)
     k3 = solve(h / 2 * rate_at(moved(2 * k1), air) + (k1 - k2) / 2)
     k4 = solve(h / 2 * rate_at(moved(2 * k1 + k3), air) + (k1 - k2) / 2 - 4 / 3 * k3)
-    after = casadi.densify(moved(2 * k1 + k3 + k4))
+    change = 2 * k1 + k3 + k4
+    # Just past zero a sharp Monod term looks flat, and the steps would jump to and fro.
+    overshot = casadi.logic_and(x + change < 0, x + change > -_SMALL / 10)
+    after = casadi.densify(moved(casadi.if_else(overshot, -x, change)))
     error = casadi.densify(casadi.norm_2(k4 / (casadi.fabs(x) + _SMALL)))
     return casadi.Function("step", [z, air, h], [after, error], {"cse": True})
 
