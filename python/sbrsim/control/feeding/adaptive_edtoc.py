@@ -13,7 +13,6 @@ from sbrsim.control.feeding.uptake import MOST_RESTING, AerationBeliefs
 from sbrsim.control.feeding.watchdog import (
     DEAD,
     HEALTHY,
-    LOW_OXYGEN,
     NOISY,
     STUCK,
     TOO_HIGH,
@@ -27,31 +26,34 @@ NO_ANSWER = 6  # the one alarm that is not the watchdog's
 PERIOD = 4.0  # s between decisions
 LONG_TEST = 600.0  # s to watch an uptake that is too high for a biomass at rest
 PATIENCE = 900.0  # s of a flat, low gamma before the tank is taken to be empty
-LONGEST_FEED = 12.0  # paces of the feed plan: a feed that never ends would prove nothing
-LONGEST_WAIT = 24.0  # paces
-BLIND = 0.75  # probe lags after the pump stops, in which gamma still tells of the feed
+LONGEST_WAIT = 24.0  # paces of the feed plan
+BLIND_WAIT = 0.75  # probe lags after a switch, in which gamma still tells of the time before
+BLIND_FEED = 1.25  # the same in a feed
+SHORT_OF_OXYGEN = 1e-3  # kg/m3: feeding pauses here, before the watchdog must stop it
 MOST_ENDOGENOUS = 0.4  # of the peak
 
 # Shares of what the aerator can supply.
 LEVEL = 0.003  # gamma moves less than this before the first feed
 RECOVERING = 0.0005  # a rise that shows an inhibited biomass to be at work
-UNCHANGED = 0.015
+UNCHANGED = 0.015  # gamma is back where it was before the feed
 FAINT = 0.03  # the least height that the shares below are taken of
 
 # Shares of the height of the peak above the resting uptake.
 DROP = 0.008  # a fall that counts, beyond noise; ED-TOC's 1 - P
-MOST_DROP = 0.2
-RISE = 0.02
+DROP_AT_FULL_FLOW = 0.025  # here dilution is largest, and a needless wait is never made up
+MOST_DROP = 0.2  # what false falls may widen it to
+RISE = 0.02  # a rise that counts
 TOP = 0.05  # the flat top of the rate curve
-EMPTY = 0.11
-KEPT = 0.6
+EMPTY = 0.11  # any lower, and the substrate is gone
+KEPT_HEIGHT = 0.6  # a peak is taken to stand this high at least, of the highest so far
+ABOVE = 0.015  # gamma this far above the last peak shows that it was not the real one
 LOST = 0.6  # so far from the last peak, the influent has changed
-
-KEEP = 0.95
-BLIND_FEED = 1.25
-WIDEN = 2.5  # on the drop, after a fall that proved false
 DISTRUST = 2.7  # extra fall asked of a wait, for each unit by which it has not regained the peak
-PULSE_GAIN = 1.5  # on the flow, after the gap between two pulses was taken for a fall
+
+# Factors after a fall that proved false.
+WIDEN = 2.5  # on the drop
+KEPT_FLOW = 0.95  # on the flow: there is no reason to feed less
+PULSED_FLOW = 1.5  # with an on/off pump, whose gaps cause such falls, there is one to feed more
 
 
 class AdaptiveEdTocSettings(AerationBeliefs):
@@ -109,9 +111,8 @@ class AdaptiveEdToc(Controller):
         self.on_off = on_off
         self.probe_lag = probe_lag
         # What a slow clock or a pump's long pulses add to the time from dose to verdict.
-        self.dead_time = 2.0 * (self.period - PERIOD) + (
-            5.0 * min_switch_interval if on_off else 0.0
-        )
+        pulse = min_switch_interval if on_off else 0.0
+        self.dead_time = 2.0 * (self.period - PERIOD) + 5.0 * pulse
         self.probe = ProbeWatchdog(Os, step, samples)
         self.trend = UptakeTrend(kLa, V_ref, volume_exponent, Os, probe_lag, self.period)
         self.plan = FeedPlan(pump, self.period)
@@ -122,6 +123,7 @@ class AdaptiveEdToc(Controller):
         self.gamma = 0.0
         self.unfed = 0.0  # gamma before the first feed
         self.resting = 0.0  # the same, but no more than endogenous uptake can be
+        self.began_at_rest = True  # gamma was low, and the tank not already full
         self.peak = 0.0
         self.feed_t = 0.0  # the start of this round
         self.feed_V = 0.0
@@ -199,11 +201,15 @@ class AdaptiveEdToc(Controller):
     def test(self, t: float, V: float) -> None:
         """Feed only once gamma is level: it rises while substrate left in the tank inhibits."""
         high = self.gamma > MOST_RESTING * self.trend.supply
-        if self.probe.mean < LOW_OXYGEN or (high and self.trend.count * self.period < LONG_TEST):
+        if self.probe.mean < SHORT_OF_OXYGEN or (
+            high and self.trend.count * self.period < LONG_TEST
+        ):
             return
         if self.trend.is_steady(LEVEL) and self.trend.direction(LEVEL) <= 0:
-            self.unfed = self.trend.mean(2 * self.trend.width, 0)
-            self.resting = self.unfed
+            if not self.interrupted:
+                self.unfed = self.trend.mean(2 * self.trend.width, 0)
+                self.resting = self.unfed
+                self.began_at_rest = not high and self.full > V
             self.start_search(t, V)
 
     def start_search(self, t: float, V: float) -> None:
@@ -215,20 +221,20 @@ class AdaptiveEdToc(Controller):
         self.start_feed(t, V)
 
     def start_hold(self, t: float, V: float) -> None:
+        """Find the flow that balances the round just ended, had gamma been at its peak."""
         height = self.height_of(self.peak)
         unused = self.peak * (t - self.feed_t) - (self.trend.consumed - self.feed_consumed)
         time_at_peak = max(t - self.feed_t - unused / height, self.period)
         balancing = (V - self.feed_V) / time_at_peak
         if self.recovered:
             self.drop = DROP
-        elif (
-            self.wait_t - self.feed_t < self.plan.pace
-        ):  # too short a feed to have inhibited unseen
+        elif self.wait_t - self.feed_t < self.plan.pace:
+            # So short a feed cannot have inhibited unseen: the fall was false.
             self.drop = min(WIDEN * self.drop, MOST_DROP)
             if self.on_off:
-                balancing = max(balancing, PULSE_GAIN * self.plan.flow)
+                balancing = max(balancing, PULSED_FLOW * self.plan.flow)
             elif not self.searching:
-                balancing = max(balancing, KEEP * self.plan.flow)
+                balancing = max(balancing, KEPT_FLOW * self.plan.flow)
         self.height = max(self.height, height)
         self.searching = False
         self.plan.start_hold(balancing, self.crossing)
@@ -240,26 +246,28 @@ class AdaptiveEdToc(Controller):
         self.feed_t = t
         self.feed_V = V
         self.feed_consumed = self.trend.consumed
+        # The first dose of a search, or one pulse, can pass the peak at once: do not look away.
         self.trend.restart(0.0 if self.searching or self.on_off else BLIND_FEED * self.probe_lag)
         self.feed(t, V)
 
     def feed(self, t: float, V: float) -> None:
-        height = self.height_of(self.trend.peak)
-        active = max(self.gamma - self.resting, 0.0)
-        paces = (t - self.feed_t) / self.plan.pace
-        overdue = paces > LONGEST_FEED and self.plan.flow < self.plan.pump
-        if self.trend.fall > self.drop * height or overdue:
+        age = t - self.feed_t
+        answer = max(self.gamma - self.resting, 0.0)
+        drop = self.drop if self.plan.flow < self.plan.pump else max(self.drop, DROP_AT_FULL_FLOW)
+        fallen = self.trend.fall > drop * self.height_of(self.trend.peak)
+        if fallen or self.plan.is_spent(age) or self.probe.mean < SHORT_OF_OXYGEN:
             self.start_wait(t)
         elif self.searching:
-            active += self.trend.sigma
-            self.wanted = self.plan.search(active / self.trend.supply, active / V)
-        elif paces < 1.0:
+            self.wanted = self.plan.search(answer + self.trend.sigma, self.trend.supply, V)
+        elif age < self.plan.pace:
             self.wanted = self.plan.hold(0.0)
         else:
             # Gamma has not fallen. If it is far from the last peak, there is room for more feed.
-            surprise = abs(1.0 - active / self.height_of(self.peak))
+            surprise = abs(1.0 - answer / self.height_of(self.peak))
             self.searching = surprise > LOST
-            self.wanted = self.plan.hold(max(surprise - TOP, 0.0))
+            self.wanted = self.plan.hold(
+                max(surprise - (TOP if self.gamma < self.peak else ABOVE), 0.0)
+            )
 
     def start_wait(self, t: float) -> None:
         self.state = WAIT
@@ -271,35 +279,37 @@ class AdaptiveEdToc(Controller):
         self.crossing = 0.0
         self.peak = max(self.trend.peak, self.gamma)
         answered = self.peak > self.unfed + FAINT * self.trend.supply
-        if not self.inhibited and (self.unfed > MOST_RESTING * self.trend.supply or not answered):
+        if not self.inhibited and not (self.began_at_rest and answered):
+            # Substrate may have been in the tank from the start.
             self.resting = min(self.resting, MOST_ENDOGENOUS * self.peak)
-        self.trend.restart(BLIND * self.probe_lag)
+        self.trend.restart(BLIND_WAIT * self.probe_lag)
 
     def wait(self, t: float, V: float) -> None:
         self.follow_recovery()
-        if self.is_past_peak():
+        overdue = t - self.rising_t > LONGEST_WAIT * self.plan.pace
+        if self.is_past_peak() and self.probe.mean > SHORT_OF_OXYGEN:
             self.peak = max(self.peak, self.trend.peak)
             self.inhibited = True
             self.patience = PATIENCE
             if self.interrupted:
-                self.start_search(t, V)
+                self.state = TEST
+            elif self.plan.dose > self.plan.dose_limit and not self.recovered:
+                self.plan.dose_limit = math.inf  # the dose did no harm: search on
+                self.start_feed(t, V)
             else:
                 self.start_hold(t, V)
         elif self.is_idle(t):
+            # Start over. If no round was ever completed, the fall came from the pump's dilution.
             self.patience *= 2.0
             self.drop = DROP if self.inhibited else 2.0 * MOST_DROP
             self.state = TEST
-        elif (
-            self.inhibited
-            and self.alarm == HEALTHY
-            and t - self.rising_t > LONGEST_WAIT * self.plan.pace
-        ):
+        elif overdue and self.inhibited and self.alarm == HEALTHY:
             self.alarm = NO_ANSWER
             self.raise_alarm(t, "no answer", "DO does not answer to the pump. Feeding stopped.")
 
     def height_of(self, peak: float) -> float:
         """How far a peak stands above the resting uptake, which a drifting probe may have moved."""
-        return max(peak - self.resting, KEPT * self.height, FAINT * self.trend.supply)
+        return max(peak - self.resting, KEPT_HEIGHT * self.height, FAINT * self.trend.supply)
 
     def follow_recovery(self) -> None:
         peak = max(self.peak, self.trend.peak)
@@ -331,11 +341,12 @@ class AdaptiveEdToc(Controller):
             return False
         if self.inhibited and self.gamma < MOST_ENDOGENOUS * self.peak:
             return True
-        return abs(self.gamma - self.unfed) < UNCHANGED * self.trend.supply + self.trend.sigma
+        change = abs(self.gamma - self.unfed)
+        return self.began_at_rest and change < UNCHANGED * self.trend.supply + self.trend.sigma
 
     def start_finish(self, t: float) -> None:
         inhibited = self.inhibited or self.state == WAIT
-        resting = self.unfed if self.unfed < MOST_RESTING * self.trend.supply else 0.0
+        resting = self.unfed if self.began_at_rest else 0.0
         self.offset = max(self.height - max(self.gamma, self.peak), 0.0)
         self.end.begin(t, self.began, self.gamma + self.offset, resting, inhibited)
         self.past_peak = not inhibited
@@ -345,6 +356,7 @@ class AdaptiveEdToc(Controller):
         self.state = FINISH
 
     def finish(self, t: float) -> None:
+        """End on the tail of gamma or, if the last dose was too small to leave one, on a flat."""
         idle = self.is_idle(t)
         self.past_peak = self.past_peak or idle or self.is_past_peak()
         tail_ended = self.end.ended(t, self.gamma + self.offset) and self.past_peak
@@ -353,7 +365,6 @@ class AdaptiveEdToc(Controller):
         if tail_ended or (idle and t - self.moving_t > self.end.patience(t)):
             self.state = DONE
             self.done = True
-            self.note(t, "end of reaction")
 
     def answer_watchdog(self, t: float) -> None:
         if self.state == FILL:
@@ -376,4 +387,4 @@ class AdaptiveEdToc(Controller):
         elif self.fault == NOISY:
             self.raise_alarm(t, "probe noisy", "The DO reading is too noisy. Feeding stopped.")
         else:
-            self.raise_alarm(t, "no oxygen", "DO is near zero: check air and probe. Feed stopped.")
+            self.raise_alarm(t, "no oxygen", "DO is near zero. Is the air on? Feeding stopped.")

@@ -2,40 +2,52 @@
 
 import math
 
-FIRST_FLOW = 8e-05  # tank volumes a second: at 11,200 mg/L, S then rises by 0.8 mg/L a second
-USUAL_DELAY = 34.0
-RAMP_TIME = 40.0  # s in which the search raises the flow e-fold, while gamma does not answer
-RAMP_PER_SHARE = 100.0  # s more, times the share of the aerator's supply that the feed has claimed
-RAMP_PER_UPTAKE = 7000000.0  # s more per kg/(m3 s) of uptake
+# The search. Its ramp is slow enough for 11,200 mg/L, and costs a weak influent about a minute.
+FIRST_FLOW = 7e-5  # tank volumes a second
+USUAL_DELAY = 34.0  # s from dose to verdict; with a longer one the search slows in proportion
+RAMP_TIME = 35.0  # s in which the flow grows e-fold while gamma does not answer
+RAMP_PER_SHARE = 100.0  # s more, times the share of the aerator's supply that the answer takes
+RAMP_PER_UPTAKE = 7e6  # s more, per kg/(m3 s) of answer
+STRONG_ANSWER = 0.08  # of the supply
+SMALL_DOSE = 0.006  # of the volume: a strong answer to less shows a strong influent
+DOSE_LIMIT = 4.5  # times that dose; the search ends there, even if a fault hides the peak
 
-RESUME = 1.02  # of the balancing flow
-REFILL = 0.42
-REFILL_FLOW = 2.5
-CREEP = 0.007  # rise of the flow in one `pace`
+# The hold.
+RESUME = 1.01  # of the balancing flow
+REFILL = 0.42  # of what was eaten while the wait crossed the top of the rate curve
+REFILL_FLOW = 2.5  # times the flow
 LEAST_PACE = 300.0  # s
-CATCH_UP = 0.75
+LONGEST_FEED = 12.0  # paces: a feed that never ended would prove nothing about the probe
+CREEP = 0.007  # rise of the flow in one pace
+CATCH_UP = 0.75  # further rise in one pace, for each unit of surprise
 
 
 class FeedPlan:
-    """The flow for one feed. It always rises, so that the substrate is sure to pass its best value."""
+    """The flow of one feed. It always rises, so the substrate is sure to pass its best value."""
 
     def __init__(self, pump: float, period: float) -> None:
         self.pump = pump
         self.period = period
         self.flow = 0.0
-        self.refill = 0.0  # m3 still to give on top of the flow
-        self.pace = LEAST_PACE
         self.caution = 1.0
+        self.dose = 0.0  # of this search, in tank volumes
+        self.dose_limit = math.inf
+        self.refill = 0.0  # m3 still to give on top of the flow
+        self.pace = LEAST_PACE  # s, about as long as the plant takes to answer
 
     def start_search(self, V: float, delay: float, again: bool) -> None:
         self.caution = max(1.0, delay / USUAL_DELAY)
         self.flow = min(FIRST_FLOW * V / self.caution, self.flow if again else self.pump)
+        self.dose = 0.0
+        self.dose_limit = math.inf
 
-    def search(self, share: float, uptake: float) -> float:
-        """Grow exponentially, and more slowly the more the biomass answers."""
-        self.grow(
-            1.0 / (self.caution * RAMP_TIME + RAMP_PER_SHARE * share + RAMP_PER_UPTAKE * uptake)
-        )
+    def search(self, answer: float, supply: float, V: float) -> float:
+        """Grow exponentially, and more slowly the more gamma has risen in answer."""
+        slowing = RAMP_PER_SHARE * answer / supply + RAMP_PER_UPTAKE * answer / V
+        self.grow(1.0 / (self.caution * RAMP_TIME + slowing))
+        self.dose += self.flow * self.period / V
+        if answer > STRONG_ANSWER * supply and self.dose < SMALL_DOSE:
+            self.dose_limit = min(self.dose_limit, DOSE_LIMIT * self.dose)
         return self.flow
 
     def start_hold(self, balancing: float, crossing: float) -> None:
@@ -46,15 +58,22 @@ class FeedPlan:
         self.flow = min(RESUME * balancing, self.pump)
         self.refill = REFILL * crossing * self.flow
         self.pace = LEAST_PACE + crossing
+        self.dose = SMALL_DOSE
+        self.dose_limit = math.inf
 
-    def hold(self, shortfall: float) -> float:
-        """Creep upwards, and faster by the share that gamma still falls short of its peak."""
-        self.grow((CREEP + CATCH_UP * shortfall) / self.pace)
+    def hold(self, surprise: float) -> float:
+        """Creep upwards, and faster the further gamma is from where the last round put it."""
+        self.grow((CREEP + CATCH_UP * surprise) / self.pace)
         if self.refill <= 0.0:
             return self.flow
         extra = min(self.refill / self.period, REFILL_FLOW * self.flow, self.pump - self.flow)
         self.refill -= extra * self.period
         return self.flow + extra
+
+    def is_spent(self, age: float) -> bool:
+        """Whether a feed this old must stop although gamma has not fallen."""
+        overdue = age > LONGEST_FEED * self.pace and self.flow < self.pump
+        return overdue or self.dose > self.dose_limit
 
     def grow(self, rate: float) -> None:
         self.flow = min(self.flow * math.exp(rate * self.period), self.pump)

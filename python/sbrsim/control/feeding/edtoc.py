@@ -101,12 +101,11 @@ class EdToc(Controller):
             if self.state == FINISH and self.end.ended(t, gamma):  # e4
                 self.state = DONE
                 self.done = True
-                self.note(t, "end of reaction")
         elif self.state == TEST:
             self.follow_trend(t)
             if self.not_rising:  # e1.0
                 at_rest = gamma < MOST_RESTING * self.uptake.transfer * self.uptake.Os
-                self.resting = gamma if at_rest else 0.0
+                self.resting = gamma if at_rest and self.full > V else 0.0
                 self.enter(FILL)
         elif self.full <= V:  # e3
             self.enter(FINISH)

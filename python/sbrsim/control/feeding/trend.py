@@ -3,13 +3,15 @@
 import math
 
 WINDOWS = 7  # of half-width 1, 2, 4 .. 64 periods
-HISTORY = 320
 WIDEST = 64
+HISTORY = 320  # periods, enough for two of the widest windows end to end
 RETUNE_PERIODS = 8
 
+# A batch takes thousands of looks at gamma, so each must be this sure.
 PEAK_SIGMAS = 4.0
 FALL_SIGMAS = 4.5
 CHANGE_SIGMAS = 4.0
+
 RESOLUTION = 0.005  # the noise left in `gamma`, as a share of what the aerator can supply
 USELESS = 0.04  # the noise, in the same measure, at which a window is left out
 COVER = 2.0  # half-widths: a window counts once this much of it lies after a restart
@@ -76,7 +78,7 @@ class UptakeTrend:
             self.peaks[i] = -math.inf
 
     def update(self, O: float, V: float, noise: float, interval: float) -> None:
-        """Take a period's mean reading, its standard deviation, and the time between new readings."""
+        """Take a period's mean reading, its noise, and the time between new readings."""
         self.record(self.balance(O, V))
         if self.count < WIDEST or self.count % RETUNE_PERIODS == 0:
             self.retune(noise, interval)

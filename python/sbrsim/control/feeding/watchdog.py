@@ -14,8 +14,8 @@ LOW_OXYGEN = 0.5e-3  # kg/m3
 LOW_OXYGEN_GRACE = 300.0  # s for the air to lift DO after settling
 OVER_RANGE = 1.25  # times saturation
 WILD_NOISE = 0.4e-3  # kg/m3: well above the 0.25 mg/L of BSM1's class A probe
-QUICK_MEMORY = 30  # periods
-LONG_MEMORY = 500
+QUICK_MEMORY = 30  # periods behind the variance that shows a burst
+LONG_MEMORY = 500  # and behind the one that sets the bounds on gamma
 CHANCE = 24.0  # n readings do not give a variance more than 1 + CHANCE / sqrt(n) times too high
 STAIRS = 0.005  # of the square of a step in the reading: what averaging leaves of its error
 BURST = 0.025e-3  # kg/m3: a sudden rise of the noise past this spoils what was being measured
@@ -35,7 +35,7 @@ class ProbeWatchdog:
         self.samples = samples
         self.period = samples * step
         self.mean = 0.0
-        self.noise = 0.0
+        self.noise = 0.0  # standard deviation of the mean
         self.fault = HEALTHY
         self.quick_variance = 0.0
         self.variance = 0.0
@@ -43,8 +43,8 @@ class ProbeWatchdog:
         self.frozen_limit = max(FROZEN, 5.0 * step)
         self.burst = False
         self.news = 1.0  # the share of samples that differ from the one before
+        self.interval = step  # s between such samples
         self.news_periods = 1
-        self.interval = step  # s between them
         self.was_moving = False
         self.frozen_for = 0.0
         self.healthy_for = 0.0
@@ -124,11 +124,6 @@ class ProbeWatchdog:
 
     def time_repeats(self, feeding: bool) -> None:
         """A transmitter may be slower than the controller, or coarse. A stuck one stays so."""
-        if self.frozen_for < FROZEN:
-            self.news_periods = min(self.news_periods + 1, QUICK_MEMORY)
-            self.news += (1.0 - self.repeats / self.samples - self.news) / self.news_periods
-            self.news = max(self.news, min(self.step / FROZEN, 1.0))
-            self.interval = self.step / self.news
         if self.repeats < self.samples:
             if self.fault == HEALTHY:
                 pause = self.frozen_for + self.repeats * self.step
@@ -137,6 +132,13 @@ class ProbeWatchdog:
             self.was_moving = abs(self.rise) > AT_REST or self.noise > AT_REST
         elif self.was_moving or feeding:
             self.frozen_for += self.period
+        else:
+            return  # a noise-free reading at rest
+        if self.frozen_for < FROZEN:
+            self.news_periods = min(self.news_periods + 1, QUICK_MEMORY)
+            self.news += (1.0 - self.repeats / self.samples - self.news) / self.news_periods
+            self.news = max(self.news, min(self.step / FROZEN, 1.0))
+            self.interval = self.step / self.news
 
     def diagnose(self, was_aerated: bool) -> int:
         if not math.isfinite(self.mean) or (was_aerated and self.O == 0.0):
