@@ -1,6 +1,6 @@
 """The planner against an independent multi-start search, on seeded random kinetics and loads.
 
-python benchmarks/planner.py [CASES]
+python -m benchmarks.planner [CASES]
 """
 
 import sys

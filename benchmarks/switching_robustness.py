@@ -1,6 +1,6 @@
 """Open loop, closed loop, DO only and fixed schedules, on batches that differ from the design.
 
-python benchmarks/switching_robustness.py [six_state | asm1] [BATCHES] [FIRST_SEED]
+python -m benchmarks.switching_robustness [six_state | asm1] [BATCHES] [FIRST_SEED]
 """
 
 import sys
@@ -96,7 +96,7 @@ class Study:
         return met.mean()
 
     def schedules(self):
-        """Aerobic, anoxic, aerobic schedules in hours, with the share of batches that each suits."""
+        """Aerobic, anoxic, aerobic schedules in hours, with the share of batches each suits."""
         starts = np.array([self.start(seed) for seed in self.optima])
         coarse = Reaction(self.model, list(LIMITS), varied=self.kinetics, tolerance=3e-3)
         first, second = np.arange(0, 2.6, 0.2), np.r_[0:3:0.1, 3:8.1:0.5]

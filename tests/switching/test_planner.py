@@ -3,7 +3,6 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support.switching_reference import HORIZON, TABLE, Case
 
 from sbrsim import build
 from sbrsim.control.switching.advice import attainable_plan
@@ -11,6 +10,7 @@ from sbrsim.control.switching.planner import Planner
 from sbrsim.control.switching.reaction import Reaction
 from sbrsim.errors import UnattainableError
 from sbrsim.plants.catalogue import PLANTS
+from support.switching_reference import HORIZON, TABLE, Case
 
 DESIGN, STARVED = Case.of_row((50, 160, 10, 5)), Case.of_row((50, 60, 35, 10))
 

@@ -89,7 +89,7 @@ def plan(scenario: Scenario, *, attainable: bool = False, front: bool = False) -
     if not set(_AXES) <= set(outputs):
         raise InputError(
             "`sbrsim plan` switches the air to remove carbon (S1) and ammonium (S2), which this "
-            "plant does not have. Try `sbrsim plan oxic_anoxic`, or `sbrsim design` for a fed batch."
+            "plant lacks. Try `sbrsim plan oxic_anoxic`, or `sbrsim design` for a fed batch."
         )
     classical = scenario.controller.get("type") == "anoxic_first"
     controller, context = prepared_controller(

@@ -30,8 +30,8 @@ class Charge:
         fill = self._fill_time()
         z = self._reaction.initial()[None]
         if self._left:
-            ended, state = self._left
-            z = self._reaction.after(state[None], 0.0, t - ended - self._preaeration - fill)
+            ended, left = self._left
+            z = self._reaction.after(left[None], 0.0, t - ended - self._preaeration - fill)
             z = self._wasted(self._draw.after(z, 0.0, 1.0)[0])[None]
         z = self._reaction.after(z, 1.0, self._preaeration)
         self._preaeration = 0.0

@@ -20,12 +20,12 @@ class ClosedLoopSwitching(Replanning):
 
     def begin(self, t: float) -> None:
         super().begin(t)
-        self._latest = t - self.context.step / 2
+        self._latest = -math.inf
 
     def step(self, t: float, sample_time: float, /, *values: float) -> None:
         if not self.context.analysed and self.is_due(t):
             sample_time = t
-        arrived = sample_time > self._latest
+        arrived = sample_time >= self._latest + self.spacing(t) - self.context.step / 2
         if arrived:
             self._latest = sample_time
             self._record(sample_time, values)

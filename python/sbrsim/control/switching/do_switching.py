@@ -17,7 +17,6 @@ from sbrsim.units import display
 if TYPE_CHECKING:
     from sbrsim.control.switching.estimator import Belief
 
-_WINDOW = 120.0  # s; the probe is averaged over this long
 _EMPTY = 3e-4  # kg/m3; with the air off, a lower reading says nothing
 _LEAST_ERROR = 3e-5  # kg/m3
 _ENDS = {"S1": "carbon oxidation ended", "S2": "nitrification ended"}
@@ -43,7 +42,7 @@ class DoSwitching(Replanning):
     def step(self, t: float, O: float, /) -> None:
         if math.isfinite(O) and not self._blind:
             self._window.append((t, O))
-        if self._window and t - self._window[0][0] >= _WINDOW - self.context.step:
+        if self._window and t - self._window[0][0] >= self.spacing(t) - self.context.step:
             self._record()
         news = len(self._estimator.readings) > self._heard
         switching = self.position(t) > self.position(self._now)

@@ -9,6 +9,7 @@ from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sbrsim.control.switching.phases import Phase
 from sbrsim.control.switching.reaction import Reaction
@@ -189,7 +190,7 @@ class Estimator:
             z = states[-1]
         return np.array([found[t] for t in times])
 
-    def _walk(self, columns: Array, times: Array) -> Array:
+    def _walk(self, columns: NDArray[np.intp], times: Array) -> Array:
         """The covariance of a unit walk of these outputs at these times with all readings."""
         read_at = np.array([reading.time for reading in self.readings])
         read = np.array([self._reaction.watched.index(reading.output) for reading in self.readings])

@@ -84,7 +84,7 @@ class Planner:
         self._columns = [reaction.watched.index(name) for name in limits]
         self._limits = np.array(list(limits.values()))
         self._scale = self._limits * [5.0 if name in lenient else 1.0 for name in limits]
-        self._longest = horizon * (np.arange(3) >= skip)
+        self._longest: Array = np.where(np.arange(3) >= skip, horizon, 0.0)
         self._known: dict[bytes, tuple[Array, Array]] = {}
 
     def fastest(self) -> Plan:
@@ -105,9 +105,9 @@ class Planner:
             _in_boxes(self._approach, start, self._worst) for start in found.closest[: self._starts]
         )
         closest = [np.zeros(3), *(durations for durations in approached if durations is not None)]
-        plans = [self.near(start) if self._worst(start) <= _SLACK else None for start in closest]
+        shortened = [self.near(start) for start in closest if self._worst(start) <= _SLACK]
         return min(
-            [*filter(None, plans), *map(self._plan, closest)],
+            [*filter(None, shortened), *map(self._plan, closest)],
             key=lambda plan: (plan.excess, plan.total),
         )
 
@@ -225,7 +225,8 @@ class Planner:
 
     def _excess(self, z: Array) -> Array:
         """By what share each limit is exceeded."""
-        return (self._reaction.read(z)[..., self._columns] - self._limits) / self._scale
+        excess: Array = (self._reaction.read(z)[..., self._columns] - self._limits) / self._scale
+        return excess
 
     def _worst(self, durations: Array) -> float:
         return float(self._ending(durations)[0].max())

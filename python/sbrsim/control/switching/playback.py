@@ -45,9 +45,4 @@ def limits_of(context: Context) -> dict[str, float]:
             "This controller plans towards limits, and there are none. "
             'Add a [target] table, as in S2 = "2 mg/L".'
         )
-    for name, limit in context.targets.items():
-        if limit <= 0:
-            raise InputError(
-                f"target.{name} is zero, which no reaction reaches in finite time. Raise it."
-            )
     return dict(context.targets)

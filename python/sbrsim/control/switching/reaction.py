@@ -33,7 +33,7 @@ class Reaction:
         self.tolerance = tolerance
         size = len(model.states)
         z, air = casadi.SX.sym("z", size + len(varied)), casadi.SX.sym("air")
-        inputs = {**(flows or {}), "aeration": air}
+        inputs: dict[str, Any] = {**(flows or {}), "aeration": air}
         u = casadi.vertcat(*(inputs.get(name, 0.0) for name in model.inputs))
         p = casadi.SX(casadi.DM(model.p))
         for offset, name in enumerate(varied):
@@ -42,7 +42,7 @@ class Reaction:
         y = casadi.densify(casadi.substitute(model.output(0, z[:size], u, p), air, casadi.SX(1)))
         watched_y = y[[model.outputs.index(name) for name in watched]]
 
-        self._watched = casadi.Function("watched", [z], [watched_y])
+        self._watched: Any = casadi.Function("watched", [z], [watched_y])
         self._outputs = casadi.Function("outputs", [z], [y, casadi.jacobian(y, z[:size])])
         self.relevant = _sources(watched_y, slope, z)
         """The entries of z that the watched outputs depend on, now or later."""

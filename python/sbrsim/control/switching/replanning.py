@@ -12,7 +12,7 @@ from sbrsim.control.switching.playback import Playback, limits_of
 from sbrsim.settings import Duration, Number, default
 
 if TYPE_CHECKING:
-    from sbrsim.control.switching.estimator import Belief
+    from sbrsim.control.switching.estimator import Belief, Estimator
     from sbrsim.control.switching.rosenbrock import Array
 
 _SHOWN = ("S1", "S2", "S3")
@@ -20,7 +20,7 @@ _SHOW_EVERY = 60.0
 _LARGEST_MARGIN = 3.0  # times the aim; Monod rates make a still lower aim cost without end
 _EARLY_DOUBT, _EARLY_DOUBT_IF_READ = 0.08, 0.03
 """What a later phase can put right needs no larger margin until then, when more is known."""
-_LASTING, _EASED = 0.75, 0.25
+_LASTING, _EASED = 0.9, 0.25
 """The share of the margin kept on nitrate, where it costs scarce carbon; and what will do."""
 _STARTS = 2  # of the optimiser; the next reading will move the plan by more than further ones would
 _LAST_CALL = 60.0
@@ -29,7 +29,7 @@ _SHIFT = 0.15  # a plan whose length changes by this share may belong in another
 
 class ReplanningSettings(ModelSettings):
     period: Duration = default(
-        "10 min", "How often it plans again, where no analyser sets the pace.", ge=10
+        "10 min", "How often it plans again, where no analyser sets the pace.", ge=120
     )
     caution: Number = default(
         2.2, "How many standard deviations of its forecast it keeps under each limit.", ge=0, le=6
@@ -49,6 +49,7 @@ class Replanning(Playback):
     shows: ClassVar[Mapping[str, str]] = {f"{name}_estimate": "kg/m3" for name in _SHOWN}
 
     S1_estimate = S2_estimate = S3_estimate = math.nan
+    _estimator: "Estimator"
 
     def learn_from(self, context: Context, outputs: Sequence[str]) -> None:
         """Get ready to take readings of these outputs of the model."""
@@ -104,9 +105,13 @@ class Replanning(Playback):
                 t, self._reaction.after(self._state[None], self.aeration, t - self._shown_at)[0]
             )
 
+    def spacing(self, t: float) -> float:
+        """The least time between readings, as the cost of a fit grows fast with their number."""
+        return max(120.0, (t - self._began) / 100)
+
     def is_due(self, t: float) -> bool:
         # Near the end, every minute of air too many turns ammonium into nitrate.
-        period = self.settings.period / (3 if self._ending else 1)
+        period = max(self.settings.period / (3 if self._ending else 1), self.spacing(t))
         return bool(t >= self._planned_at + period - self.context.step / 2)
 
     def would_end_unchecked(self, t: float) -> bool:

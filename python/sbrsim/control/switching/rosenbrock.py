@@ -18,6 +18,7 @@ from sbrsim.errors import RunError
 Array = NDArray[np.float64]
 
 _SMALL = 1e-3  # kg/m3; the error of smaller values counts as if they were this large
+_STALE_ERROR = 4e-3  # too much for a plan, but not for a survey
 _FIRST_STEP = 5.0
 _MOST_STEPS = 20_000
 
@@ -93,7 +94,9 @@ def _step_function(z: Any, air: Any, slope: Any, moving: list[int]) -> Any:
         after[moving] = x + change
         return after
 
-    solve = _factorise(casadi.SX.eye(len(moving)) - h / 2 * casadi.jacobian(rate, x))
+    jacobian = casadi.jacobian(rate, x)
+    damping_at = casadi.Function("damping", [z, air], [casadi.fabs(casadi.diag(jacobian))])
+    solve = _factorise(casadi.SX.eye(len(moving)) - h / 2 * jacobian)
     k1 = solve(h / 2 * rate)
     k2 = solve(h / 2 * rate + 2 * k1)
     k3 = solve(h / 2 * rate_at(moved(2 * k1), air) + (k1 - k2) / 2)
@@ -102,7 +105,9 @@ def _step_function(z: Any, air: Any, slope: Any, moving: list[int]) -> Any:
     # Just past zero a sharp Monod term looks flat, and the steps would jump to and fro.
     overshot = casadi.logic_and(x + change < 0, x + change > -_SMALL / 10)
     after = casadi.densify(moved(casadi.if_else(overshot, -x, change)))
-    error = casadi.densify(casadi.norm_2(k4 / (casadi.fabs(x) + _SMALL)))
+    # On leaving such a term, damping that no longer holds would hide the error of the step.
+    stale = casadi.mmax(h * (damping_at(z, air) - 3 * damping_at(after, air))) > 3
+    error = casadi.densify(casadi.norm_2(k4 / (casadi.fabs(x) + _SMALL)) + _STALE_ERROR * stale)
     return casadi.Function("step", [z, air, h], [after, error], {"cse": True})
 
 
