@@ -5,6 +5,7 @@ import math
 import pytest
 
 from sbrsim import build
+from sbrsim.build.modelica.flatten import flatten
 from support.modelica import source
 
 TIME = 1.5
@@ -95,6 +96,46 @@ OUTPUTS = {
         "equation der(V) = 1; der(k*V*S) = 8;",
         [0.5],
     ),
+    "derivative of an expression": (
+        "model Other parameter Real V = 1; end Other; parameter Real k = 2, j = 3; "
+        "Real V(start=2), S(start=3); output Real y = der(S), z = der(k*j); "
+        "equation der(V) = 1; der(S/V + k*\ntime) = 8;",
+        [13.5, 0],
+    ),
+    "derivative of a product of arrays": (
+        "Real V(start=2), c[2](start={4, 6}); output Real y[2] = der(c); "
+        "equation der(V) = 1; der(V*c) = {8, 0};",
+        [2, -3],
+    ),
+    "level and volume": (
+        "parameter Real A = 4; Real h(start=0.5, fixed=true), V, S(start=3); "
+        "output Real y = der(S), rise = der(h); equation V = A*h; der(V) = 1; der(V*S) = 8;",
+        [2.5, 0.25],
+    ),
+    "a tie that is differentiated twice": (
+        "Real x, v; output Real a; equation x = time^3; der(x) = v; der(v) = a;",
+        [6 * TIME],
+    ),
+    "start of a concentration, for a balance of mass": (
+        "Real V, h(start=2) = V/4, S(start=3) = m/V; output Real m, other; "
+        "equation der(V) = 1; der(m) = -S; der(other) = S;",
+        [24, 0],
+    ),
+    "a state's own start comes first": (
+        "output Real x(start=2); Real y(start=5) = x; equation der(x) = 1;",
+        [2],
+    ),
+    "dotted attributes": (
+        "model B Real x(start=5); equation der(x) = 1; end B; "
+        "B b(x.start=max(1, 2), x.fixed=true); output Real y = b.x;",
+        [2],
+    ),
+    "standard library before version 4": (
+        "import SI = Modelica.SIunits; import Modelica.SIunits; SIunits.Mass m = 2; "
+        "Modelica.SIunits.Conversions.NonSIunits.Temperature_degC t = 20; "
+        "output SI.Temperature T = m*Modelica.SIunits.Conversions.from_degC(t);",
+        [2 * 293.15],
+    ),
     "flow connectors": (
         "connector P Real p; flow Real q; end P; "
         "model Tank P a; Real x(start=1); equation a.p = x; der(x) = a.q; end Tank; "
@@ -174,3 +215,12 @@ def test_a_parameter_follows_its_binding_until_it_is_set(tmp_path):
 def test_a_state_goes_by_the_name_of_its_output(tmp_path):
     body = "model T Real V; equation der(V) = 1; end T; T tank, other; output Real V = tank.V;"
     assert compiled(tmp_path, body).states == ("V", "other.V")
+
+
+def test_a_modifier_may_describe_its_value_anew(tmp_path):
+    text = (
+        'model B parameter Real a = 1 "Old", b = 1 "Kept"; end B; '
+        'model M extends B(a=2/3 "New", b=3); end M;'
+    )
+    declarations = flatten(source(tmp_path, text)).declarations
+    assert [declarations[name].description for name in "ab"] == ["New", "Kept"]

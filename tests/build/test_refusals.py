@@ -13,11 +13,13 @@ UNSUPPORTED = [
     ("Real x, y;", "der(x) = 1; y^3 + y = x;", 4, "not linear in their unknown (y)"),
     ("Real y;", "y = sign(y) + time;", 4, "not linear"),
     ("Real y;", "y = if y > 0 then 1 else 2;", 4, "depends on itself"),
-    ("Real x, y, z;", "der(x) = z; der(y) = 1 - z; x = y;", 4, "high index"),
+    ("Real x, y, z;", "der(x) = z; der(y) = 1 - z; x*x + y*y = 1;", 4, "high index"),
     ("Real x, y;", "der(x) = 1; y = delay(x, 1.0);", 4, "`delay`"),
     ("input Real u; Real y;", "y = der(u);", 4, "`der` of an input"),
     ("Real x;", 'der(x) = 1; if x > 1 then terminate("done"); end if;', 4, "`terminate`"),
     ("Modelica.Blocks.Continuous.PID c;", "", 2, "Modelica.Blocks.Continuous.PID"),
+    ("Modelica.Blocks.Math.Gain g;", "g.u = 1;", 4, "Library: Modelica.Blocks.Math.Gain"),
+    ("input Real u; Real x;", "der(u*x) = 1;", 4, "`der` of an input, a derivative"),
     ("inner Real T = 1; model A outer Real T; end A; A a;", "", 2, "`outer`"),
     ("Real x[30000];", "der(x) = -x;", 2, "over 20000 variables"),
     (
@@ -37,6 +39,8 @@ UNSUPPORTED = [
 WRONG = [
     ("Real x y;", "", 2, "syntax error"),
     ("Real x;", "der(x) = k;", 4, "'k'"),
+    ("Real x", "der(x) = 1;", 2, "Is a `;` missing near it?"),
+    ("Real x, mu0 = 1;", "der(x) = mu_0;", 4, "Did you mean 'mu0'?"),
     ("Real x, y;", "der(x) = 1;", 1, "1 equations, 2 unknowns"),
     ("Real x[2] = {1, 2}, y;", "y = x[3];", 4, "out of bounds"),
     ("parameter Real a; Real y;", "y = a;", 2, "'a' needs a default value"),

@@ -34,7 +34,41 @@ package Modelica "Stands in for the few parts of the Standard Library that react
       type SpecificHeatCapacity = Real(unit="J/(kg.K)");
       type Efficiency = Real(unit="1");
       type DimensionlessRatio = Real(unit="1");
+      type Radius = Real(unit="m");
+      type Thickness = Real(unit="m");
+      type Acceleration = Real(unit="m/s2");
+      type VolumeFraction = Real(unit="1");
+      type MoleFraction = Real(unit="1");
+      type PressureDifference = Real(unit="Pa");
+      type DynamicViscosity = Real(unit="Pa.s");
+      type KinematicViscosity = Real(unit="m2/s");
+      type MolarEnergy = Real(unit="J/mol");
+      type HeatCapacity = Real(unit="J/K");
     end SI;
+
+    package NonSI
+      type Temperature_degC = Real(unit="degC");
+      type Time_minute = Real(unit="min");
+      type Time_hour = Real(unit="h");
+      type Time_day = Real(unit="d");
+      type Volume_litre = Real(unit="l");
+      type Pressure_bar = Real(unit="bar");
+    end NonSI;
+
+    package Conversions
+      function from_degC input Real u; output Real y; algorithm y := u + 273.15; end from_degC;
+      function to_degC input Real u; output Real y; algorithm y := u - 273.15; end to_degC;
+      function from_minute input Real u; output Real y; algorithm y := u*60; end from_minute;
+      function to_minute input Real u; output Real y; algorithm y := u/60; end to_minute;
+      function from_hour input Real u; output Real y; algorithm y := u*3600; end from_hour;
+      function to_hour input Real u; output Real y; algorithm y := u/3600; end to_hour;
+      function from_day input Real u; output Real y; algorithm y := u*86400; end from_day;
+      function to_day input Real u; output Real y; algorithm y := u/86400; end to_day;
+      function from_litre input Real u; output Real y; algorithm y := u/1000; end from_litre;
+      function to_litre input Real u; output Real y; algorithm y := u*1000; end to_litre;
+      function from_bar input Real u; output Real y; algorithm y := u*1e5; end from_bar;
+      function to_bar input Real u; output Real y; algorithm y := u/1e5; end to_bar;
+    end Conversions;
   end Units;
 
   package Blocks

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
 from pathlib import Path
 
 import rumoca
 
 from sbrsim.build.modelica.flat_tree import Refusal
 from sbrsim.build.modelica.rewrites import OWN_CLASS, modifiers
-from sbrsim.build.modelica.syntax import FlatModel, unsupported
+from sbrsim.build.modelica.syntax import ATTRIBUTES, FlatModel, unsupported
 from sbrsim.build.source import Staged, code_of
 from sbrsim.errors import InputError, suggest
 from sbrsim.locations import LIBRARY
@@ -18,7 +19,6 @@ Place = tuple[Path, int]
 
 # Valid Modelica that rumoca gives up on: its words, the construct's look, and the construct's name.
 _BEYOND_RUMOCA = (
-    ("derivative expression", r"\bder\s*\([^()]*[-+/^(]", "`der` of this kind of expression"),
     ("derivative target", r"\bder\b", "`der` of an input or a parameter"),
     ("function statement", r"\bwhile\b", "`while` loops"),
     ("function loop", r"\bbreak\b", "`break`"),
@@ -36,10 +36,7 @@ _IGNORED_BY_RUMOCA = (
         "modifiers on a replaceable class; give them to its components instead",
     ),
 )
-_ATTRIBUTES = {
-    *("start", "fixed", "min", "max", "nominal"),
-    *("unit", "displayUnit", "quantity", "stateSelect", "unbounded"),
-}
+_UNKNOWN_NAME = r"unresolved|unknown modifier|base class not found"
 _NOISE = re.compile(r"^.*?(not be compiled: |failed in \w+: )|; unknowns\[.*|\nRelated.*", re.S)
 
 
@@ -67,11 +64,27 @@ def explain(refusal: Refusal, model: str, staged: Staged) -> InputError:
     if given := re.search(r" \[(.*\.mo):(\d+):\d+\]", words):
         place = staged.originals.get(Path(given[1]), place[0]), int(given[2])
         words = words.replace(given[0], "")
-    for name in (name for name in names if name.startswith("Modelica.")):
-        return unsupported(_shown(place), f"this part of the Modelica Standard Library: {name}")
+    for name in names:
+        # A component of a class that is not there shows only as a reference that leads nowhere.
+        declaration = rf"\b(Modelica\.[\w.]+)\s+{re.split(r'[.[]', name)[0]}\b"
+        declared = re.search(declaration, codes[place[0]]) if "." in name else None
+        if missing := name if name.startswith("Modelica.") else declared and declared[1]:
+            what = f"this part of the Modelica Standard Library: {missing}"
+            return unsupported(_shown(place), what)
     if is_beyond or words.startswith("unexpected"):
         return unsupported(_shown(place), f"something in this model ({words[:200]})")
-    return InputError(f"{_shown(place)}: {words}.")
+    hint = _nearest(names[0], codes) if names and re.match(_UNKNOWN_NAME, words) else ""
+    return InputError(f"{_shown(place)}: {words}. {hint}".strip())
+
+
+def _nearest(name: str, codes: dict[Path, str]) -> str:
+    """The likeliest word for a misspelt one, from the user's own file if it has any."""
+    last = name.rpartition(".")[2]
+    for code in (next(iter(codes.values())), "\n".join(codes.values())):
+        words = {*re.findall(r"[A-Za-z_]\w*", code), *ATTRIBUTES} - {last}
+        if near := get_close_matches(last, words, n=1, cutoff=0.7):
+            return f"Did you mean '{near[0]}'?"
+    return ""
 
 
 def refuse_what_was_ignored(model: FlatModel, staged: Staged, used: Iterable[Path]) -> None:
@@ -103,7 +116,7 @@ def _refuse_stray_modifiers(model: FlatModel, file: Path, codes: dict[Path, str]
         rest = code[: base.end()] + code[modifiers(code, base.end())[1] :]
         declared = set(re.findall(r"\w+", "\n".join((codes | {file: rest}).values())))
         for name, at in _modified(code, base.end()):
-            for part in set(name.split(".")) - parts - declared - _ATTRIBUTES:
+            for part in set(name.split(".")) - parts - declared - ATTRIBUTES:
                 place = _shown((file, code.count("\n", 0, at) + 1))
                 raise InputError(f"{place}: the base class has no '{name}'. {suggest(part, parts)}")
 
@@ -131,13 +144,12 @@ def _syntax_errors(texts: dict[Path, str]) -> Iterator[str]:
         for found in rumoca.validate_source(text):
             if found.level == "error":
                 line = re.search(r"\.mo:(\d+):\d+\]", found.message)
-                words = re.search(r"× (.*)", found.message)
-                expected = re.search(r"help: (.*)", found.message, re.S)
-                yield (
-                    f"{path}:{line[1] if line else found.line}: syntax error: "
-                    f"{words[1] if words else found.message}"
-                    + (f"; {' '.join(expected[1].split())}" if expected else "")
-                )
+                words = re.search(r"× ((?:.|\n\s*│)*)", found.message)
+                expected = re.search(r"help: expected one of: ((?:.|\n {4,})*)", found.message)
+                said = " ".join((words[1] if words else found.message).replace("│", "").split())
+                could_end = expected and ";" in expected[1] and re.search(r"`\w+`", said)
+                hint = " Is a `;` missing near it?" if could_end else ""
+                yield f"{path}:{line[1] if line else found.line}: syntax error: {said}.{hint}"
 
 
 def _home(codes: dict[Path, str], model: str) -> Place | None:

@@ -175,7 +175,7 @@ class Evaluator:
 
         match operator, values:
             case "der", [value]:
-                return each(self._derivative, value)
+                return each(self.derivative, value)
             case ("<", [low, high]) | (">", [high, low]):
                 return above(high - low)
             case ("<=", [low, high]) | (">=", [high, low]):
@@ -224,13 +224,16 @@ class Evaluator:
             raise NotImplementedError(f"arrays and loops of over {MOST_SCALARS} elements")
         return round(max(size, 0))
 
-    def _derivative(self, value: Any) -> Any:
-        if self.is_parametric(value):
-            return ca.SX(0)
-        owner = self.owners.get(value.name()) if value.is_symbolic() else None
-        if not owner or owner.role == "input":
-            raise NotImplementedError("`der` of an input or an expression")
-        return self.derivatives.setdefault(value.name(), ca.SX.sym(f"der({value.name()})"))
+    def derivative(self, value: Any) -> Any:
+        """By the chain rule. Each variable in the value becomes a state."""
+        rates = {"time": ca.SX(1)}
+        varying = [symbol for symbol in ca.symvar(value) if not self.is_parametric(symbol)]
+        for name in (symbol.name() for symbol in varying if symbol.name() != "time"):
+            owner = self.owners.get(name)
+            if not owner or owner.role == "input" or owner.type != "Real":
+                raise NotImplementedError("`der` of an input, a derivative or something that jumps")
+            rates[name] = self.derivatives.setdefault(name, ca.SX.sym(f"der({name})"))
+        return sum((ca.jacobian(value, x) * rates[x.name()] for x in varying), ca.SX(0))
 
     def _above(self, scope: Scope, gap: Any) -> Any:
         return self._switch(scope, gap > 0, ca.fabs(gap))

@@ -1,16 +1,26 @@
 """Runs rumoca and reads its flat tree. That tree is internal to rumoca: no other module sees it."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import rumoca
 
 from sbrsim.build.modelica import syntax
-from sbrsim.build.modelica.syntax import Apply, Expression, Literal, Name, unsupported
+from sbrsim.build.modelica.syntax import (
+    DERIVATIVE,
+    ENTRY,
+    Apply,
+    Expression,
+    Literal,
+    Name,
+    unsupported,
+)
 from sbrsim.build.source import Staged
 
 Node = dict[str, Any]
@@ -28,7 +38,11 @@ _REFUSED_SECTIONS = {
     "algorithms": "`algorithm` sections outside functions",
     "initial_algorithms": "`initial algorithm` sections",
 }
-_ENTRY = "SbrsimEntry"
+_MODIFIER_WORDS = re.compile(rb'\s*"([^"\\]*)"\s*[,)]')
+_ENTRY_TEXT = (
+    f"package {ENTRY} function {DERIVATIVE} input Real u; output Real y; "
+    f"algorithm y := 0*u; end {DERIVATIVE}; end {ENTRY};"
+)
 
 
 class Refusal(Exception):
@@ -61,7 +75,7 @@ def _silence() -> Iterator[None]:
 
 def _compile(model: str, staged: Staged) -> Node:
     # rumoca loads only the roots whose names the text that it is given mentions.
-    entry = f"package {_ENTRY} end {_ENTRY}; // {' '.join(staged.top_names)}\n"
+    entry = f"{_ENTRY_TEXT} // {' '.join(staged.top_names)}\n"
     try:
         with _silence():
             session = rumoca.Session(roots=[str(root) for root in staged.roots])
@@ -98,7 +112,7 @@ class _Reader:
         self.tree = _compile(name, staged)
         self.originals = staged.originals
         self.files = {_source_id(copy): copy for copy in staged.originals}
-        self.texts: dict[Path, bytes] = {}
+        self.text = cache(Path.read_bytes)
         self.types = {number: n.title() for n, number in self.tree["predefined_types"].items()}
 
     def used_files(self) -> list[Path]:
@@ -111,9 +125,7 @@ class _Reader:
         own = [node.get("span"), node.get("source_span")] if isinstance(node, dict) else []
         for span in _spans([*own, node]):
             if copy := self.files.get(span["source"]):
-                if copy not in self.texts:
-                    self.texts[copy] = copy.read_bytes()
-                line = self.texts[copy].count(b"\n", 0, span["start"]) + 1
+                line = self.text(copy).count(b"\n", 0, span["start"]) + 1
                 return f"{self.originals[copy]}:{line}"
         return self.name
 
@@ -168,8 +180,15 @@ class _Reader:
             attributes={key: self.expression(node[key]) for key in attributes if node[key]},
             unit=node["unit"] or None,
             display_unit=node["display_unit"] or None,
-            description=node["description"] or "",
+            description=self.words_after(node["binding"]) or node["description"] or "",
         )
+
+    def words_after(self, binding: Node | None) -> str | None:
+        """A modifier's description replaces the declared one, but rumoca does not keep it."""
+        span = _tagged(binding)[1].get("span") if binding else None
+        copy = self.files.get(span["source"]) if span else None
+        found = _MODIFIER_WORDS.match(self.text(copy), span["end"]) if span and copy else None
+        return found[1].decode() if found else None
 
     def equation(self, node: Node) -> syntax.Equation:
         residual, place = self.expression(node["residual"]), self.place(node)
@@ -278,6 +297,8 @@ class _Reader:
             case "BuiltinCall":
                 name = body["function"]
                 return Apply(name[0].lower() + name[1:], self.expressions(body["args"]))
+            case "FunctionCall" if body["name"]["name"] == f"{ENTRY}.{DERIVATIVE}":
+                return Apply("der", self.expressions(body["args"]))
             case "FunctionCall" if not body["is_constructor"]:
                 return syntax.Call(body["name"]["name"], self.expressions(body["args"]))
             case "If":

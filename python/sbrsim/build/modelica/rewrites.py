@@ -6,6 +6,7 @@ No change moves anything to another line, so that messages keep their places.
 import re
 from collections.abc import Collection, Iterable, Iterator
 
+from sbrsim.build.modelica.syntax import ATTRIBUTES, DERIVATIVE, ENTRY
 from sbrsim.build.source import code_of
 
 AS_DECLARED = "asDeclared_"  # a variable that marks a component which was not redeclared
@@ -22,15 +23,23 @@ _COMPONENT = re.compile(
 )
 _CONSTRAINT = re.compile(r"[^;]*?(?P<clause>\bconstrainedby\s+(?P<type>[\w.]+))")
 _INNERMOST_LOOP = re.compile(r"\bloop\b(?P<body>(?:(?!\bloop\b).)*?)\bend\s+for\b", re.S)
-_DERIVATIVE_OF_PRODUCT = re.compile(r"\bder *\((?P<factors>[\w.[\] ]+(?:\*[\w.[\] ]+)+)\)")
+_DERIVATIVE_OF_EXPRESSION = re.compile(r"\bder(?=\s*\((?!\s*[A-Za-z_](?:[\w.]|\[[^]]*\])*\s*\)))")
+_DOTTED_ATTRIBUTE = re.compile(
+    rf"\s*(?P<owner>[\w.]+)\.(?P<attribute>{'|'.join(ATTRIBUTES)})\s*=(?!=)"
+)
+_OLD_UNITS = re.compile(
+    r"(?P<plain>\bimport\s+(?=Modelica\.SIunits\s*;))?"
+    r"\bModelica\.SIunits(?P<part>\.Conversions(?:\.NonSIunits)?)?\b"
+)
 
 
 def reworded(text: str, redeclared: Collection[str] = ()) -> str:
     """`redeclared` names the replaceable components that the model does redeclare."""
-    text = text.replace("Modelica.SIunits.", "Modelica.Units.SI.")  # its name before version 4
+    text = _apply(text, _old_standard_names(code_of(text)))
+    text = _apply(text, _dotted_attributes(text))
     text = _apply(text, _replaceable_components(text, redeclared))
     text = _apply(text, _loops_with_reductions(code_of(text)))
-    return _apply(text, _derivatives_of_products(code_of(text)))
+    return _apply(text, _derivatives_of_expressions(code_of(text)))
 
 
 def without_final(text: str) -> str:
@@ -104,14 +113,32 @@ def _loops_with_reductions(code: str) -> Iterator[Edit]:
             yield found.end("body"), found.end("body"), " end if; "
 
 
-def _derivatives_of_products(code: str) -> Iterator[Edit]:
+def _derivatives_of_expressions(code: str) -> Iterator[Edit]:
     """A balance is often written with der(V*S), but rumoca takes only der of one variable."""
-    constants = set(re.findall(r"\b(?:parameter|constant)\s+[\w.]+\s+(\w+)", code))
-    for found in _DERIVATIVE_OF_PRODUCT.finditer(code):
-        factors = [factor.strip() for factor in found["factors"].split("*")]
-        terms = (
-            "*".join([*factors[:i], f"der({factor})", *factors[i + 1 :]])
-            for i, factor in enumerate(factors)
-            if not (factor[:1].isdigit() or factor.partition("[")[0] in constants)
-        )
-        yield *found.span(), f"({' + '.join(terms) or 0})"
+    for found in _DERIVATIVE_OF_EXPRESSION.finditer(code):
+        yield *found.span(), f".{ENTRY}.{DERIVATIVE}"
+
+
+def _dotted_attributes(text: str) -> Iterator[Edit]:
+    """rumoca takes the modifiers `S.start=1, S.fixed=true` only as `S(start=1, fixed=true)`."""
+    code = code_of(text)
+    if not re.search(rf"\.(?:{'|'.join(ATTRIBUTES)})\s*=", code):
+        return
+    for opening in re.finditer(r"\(", code):
+        groups: dict[str, list[tuple[re.Match[str], int]]] = {}
+        for span in modifiers(code, opening.start())[0].values():
+            if found := _DOTTED_ATTRIBUTE.match(code, span.start):
+                groups.setdefault(found["owner"], []).append((found, span.stop))
+        for group in groups.values():
+            listed = (_on_one_line(text[found.start("attribute") : end]) for found, end in group)
+            (first, first_end), *others = group
+            yield first.end("owner"), first_end, f"({', '.join(listed)})"
+            yield from ((found.start() - 1, end, "") for found, end in others)
+
+
+def _old_standard_names(code: str) -> Iterator[Edit]:
+    """Before its version 4, the Standard Library had all that is in Units under SIunits."""
+    moved = {".Conversions.NonSIunits": "NonSI", ".Conversions": "Conversions", None: "SI"}
+    for found in _OLD_UNITS.finditer(code):
+        alias = "import SIunits = " if found["plain"] else ""
+        yield *found.span(), f"{alias}Modelica.Units.{moved[found['part']]}"

@@ -7,7 +7,7 @@ from typing import Any
 
 import casadi as ca
 
-from sbrsim.build.modelica.syntax import TRY_OMC, unsupported
+from sbrsim.build.modelica.syntax import unsupported
 from sbrsim.errors import InputError
 
 LARGEST_LOOP = 30
@@ -67,7 +67,7 @@ class Matching:
 
     def add(self, equation: Equality) -> bool:
         """Takes the equation, unless the others already settle all that it could."""
-        uses = sorted(names_in(equation.left, equation.right) & self.unknowns.keys())
+        uses = self._unknowns_in(equation)
         # A breadth-first search for an unknown that is free, or can be freed by re-pairing.
         new = len(self.equations)
         came_from: dict[str, str | None] = dict.fromkeys(uses)
@@ -85,6 +85,19 @@ class Matching:
             queue += further
         return False
 
+    def residual(self, spare: Equality) -> Any:
+        """What an equation that was not taken demands to be zero, free of all unknowns."""
+        names = self._unknowns_in(spare)
+        for name in names:
+            names += [other for other in self._uses[self._equation_of[name]] if other not in names]
+        needed = Matching({name: self.unknowns[name] for name in names})
+        for name in names:
+            needed.add(self.equations[self._equation_of[name]])
+        return substitute([spare.left - spare.right], needed.solve())[0]
+
+    def _unknowns_in(self, equation: Equality) -> list[str]:
+        return sorted(names_in(equation.left, equation.right) & self.unknowns.keys())
+
     def solve(self) -> dict[str, Any]:
         """Each unknown, in terms of what is not unknown."""
         names = list(self.unknowns)
@@ -101,22 +114,6 @@ class Matching:
             values = _solve_block([self.equations[i] for i in row_order[start:end]], block)
             solved |= zip((s.name() for s in block), substitute(values, solved), strict=True)
         return solved
-
-
-def solve(equations: Sequence[Equality], unknowns: Mapping[str, Any], model: str) -> dict[str, Any]:
-    matching = Matching(unknowns)
-    spare = [equation for equation in equations if not matching.add(equation)]
-    missing = ", ".join(matching.free[:5])
-    if spare:
-        raise InputError(
-            f"{spare[0].place}: this equation has no unknown left to determine"
-            + (f", and no equation determines {missing}" if missing else "")
-            + ". Either the model is wrong, or it ties states to each other (a high index). "
-            + TRY_OMC
-        )
-    if missing:
-        raise InputError(f"{model}: no equation determines {missing}.")
-    return matching.solve()
 
 
 def _solve_block(equations: Sequence[Equality], block: Sequence[Any]) -> list[Any]:

@@ -9,6 +9,12 @@ TRY_OMC = (
     "OpenModelica compiles all of Modelica: use --compiler omc, "
     'or compiler = "omc" under [plant] in a scenario.'
 )
+ENTRY = "SbrsimEntry"  # the package that is handed to rumoca along with the user's
+DERIVATIVE = "derivativeOf"  # its function, which stands for `der` of an expression
+ATTRIBUTES = frozenset(
+    {"start", "fixed", "min", "max", "nominal"}
+    | {"unit", "displayUnit", "quantity", "stateSelect", "unbounded"}
+)
 
 
 def unsupported(place: str, what: str) -> InputError:

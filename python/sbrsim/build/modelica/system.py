@@ -10,12 +10,10 @@ from sbrsim.build.modelica import syntax
 from sbrsim.build.modelica.arrays import each, scalars
 from sbrsim.build.modelica.evaluate import Check, Evaluator, Scope, Switch
 from sbrsim.build.modelica.flatten import flatten
-from sbrsim.build.modelica.sorting import Equality, Matching, column, names_in, solve, substitute
+from sbrsim.build.modelica.sorting import Equality, column, names_in, substitute
+from sbrsim.build.modelica.states import initial_states, solve_for_rates
 from sbrsim.build.modelica.syntax import unsupported
 from sbrsim.build.source import Source
-from sbrsim.errors import InputError
-
-MOST_STATES = 200
 
 
 @dataclass(frozen=True)
@@ -78,9 +76,6 @@ def compile_system(source: Source) -> System:
     evaluator = Evaluator(model)
     symbols, owners = evaluator.symbols, evaluator.owners
     equations = _equalities(evaluator, [*_bound(model), *model.equations], Scope(events=True))
-    states = tuple(name for name in symbols if name in evaluator.derivatives)
-    if len(states) > MOST_STATES:
-        raise unsupported(model.name, f"models of over {MOST_STATES} states")
     checks = _checks(evaluator, model.asserts)
     initial_equations = _equalities(evaluator, model.initial_equations, Scope())
     attributes: dict[str, dict[str, Any]] = {name: {} for name in symbols}
@@ -92,10 +87,7 @@ def compile_system(source: Source) -> System:
     initial_checks = _checks(evaluator, model.initial_asserts)
 
     inputs = tuple(n for n, owner in owners.items() if owner.role == "input" and not owner.binding)
-    given = {*states, *inputs, *bindings, *known}
-    rates = [evaluator.derivatives[name] for name in states]
-    unknowns = {s.name(): s for s in (*symbols.values(), *rates) if s.name() not in given}
-    solved = solve(equations, unknowns, model.name)
+    states, solved = solve_for_rates(evaluator, equations, {*inputs, *bindings, *known})
     known |= zip(solved, substitute(list(solved.values()), known), strict=True)
 
     def explicit(value: Any) -> Any:
@@ -116,6 +108,12 @@ def compile_system(source: Source) -> System:
         Equality(at_start(e.left), at_start(e.right), e.place)
         for e in (*initial_equations, *_fixed_starts(evaluator, attributes, inputs))
     ]
+    starts = {name: own["start"] for name, own in attributes.items() if "start" in own}
+    guesses = [
+        Equality(known[name], start, owners[name].place)
+        for name, start in starts.items()
+        if name in solved and names_in(known[name]) <= {*states, *bindings}
+    ]
     return System(
         name=model.name,
         description=model.description,
@@ -125,8 +123,8 @@ def compile_system(source: Source) -> System:
         inputs=inputs,
         bindings=bindings,
         calculated={name: known[name] for name in symbols if name in known},
-        derivatives=tuple(known[rate.name()] for rate in rates),
-        initial=_initial_states(evaluator, states, conditions, attributes),
+        derivatives=tuple(known[evaluator.derivatives[name].name()] for name in states),
+        initial=initial_states(evaluator, states, conditions, starts, guesses),
         attributes=attributes,
         switches=switches,
         checks=tuple(replace(check, holds=explicit(check.holds)) for check in checks),
@@ -239,32 +237,3 @@ def _fixed_starts(
             start = attributes[name].get("start", ca.SX(0))
             found.append(Equality(evaluator.symbols[name], start, owner.place))
     return found
-
-
-def _initial_states(
-    evaluator: Evaluator,
-    states: Sequence[str],
-    conditions: Sequence[Equality],
-    attributes: Mapping[str, Mapping[str, Any]],
-) -> tuple[Any, ...]:
-    matching = Matching({name: evaluator.symbols[name] for name in states})
-    for condition in conditions:
-        if not matching.add(condition):
-            raise InputError(
-                f"{condition.place}: there are too many initial conditions; "
-                "this one has no state left to determine."
-            )
-    starts = {name: attributes[name].get("start", ca.SX(0)) for name in states}
-    for name in matching.free:
-        place = evaluator.owners[name].place
-        matching.add(Equality(evaluator.symbols[name], starts[name], place))
-    # A state that simply begins at a number may be given another start value by the importer.
-    stand_ins = {}
-    for i, equation in enumerate(matching.equations):
-        name = equation.left.name() if equation.left.is_symbolic() else ""
-        start = starts.get(name)
-        if start is not None and start.is_constant() and ca.is_equal(equation.right, start):
-            stand_ins[f"start of {name}"] = equation.left
-            matching.equations[i] = replace(equation, right=ca.SX.sym(f"start of {name}"))
-    solved = matching.solve()
-    return tuple(substitute([solved[name] for name in states], stand_ins))
