@@ -68,10 +68,19 @@ def test_a_file_of_someone_elses_is_kept(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["probe.fmu"]
 
 
+def test_a_library_class_goes_by_its_name_and_may_fill_an_empty_file(tmp_path):
+    (tmp_path / "OxygenProbe.fmu").touch()
+    sbrsim("export", "SBR.Sensors.OxygenProbe")
+    assert fmpy.read_model_description("OxygenProbe.fmu").modelName == "SBR.Sensors.OxygenProbe"
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("toxik", "Did you mean 'toxic'"),
+        ("edtco", "Did you mean 'edtoc'"),
+        ("toc", "'toc' cannot be exported. These can: edtoc"),
+        ("biology", "toxic --part biology"),
         ("absent.mo", "no such file"),
         ("toxic --fmi 1", "must be 2 or 3"),
         ("toxic --part bio", "Did you mean 'biology'"),

@@ -129,15 +129,18 @@ def blueprint_of(scenario: Scenario) -> Blueprint:
     """The scenario's controller, with the scenario's values as start values."""
     controller, context = prepared_controller(scenario)
     name = controllers.table_of(controller)["type"]
+    check_exportable(name)
     if name in FEEDING:
         return _feeding_law(name, controller, context)
-    if name in SCHEDULES:
-        if name != "schedule":  # a plan is made from the state in which the reaction begins
-            summary_of(scenario.with_overrides({"cycle.count": 1}), controller)
-        return _schedule(name, _phases_of(controller), context.step)
-    raise InputError(
-        f"The controller '{name}' cannot be exported. These can: {', '.join(FEEDING + SCHEDULES)}."
-    )
+    if name != "schedule":  # a plan is made from the state in which the reaction begins
+        summary_of(scenario.with_overrides({"cycle.count": 1}), controller)
+    return _schedule(name, _phases_of(controller), context.step)
+
+
+def check_exportable(name: str) -> None:
+    if name not in FEEDING + SCHEDULES:
+        able = ", ".join(FEEDING + SCHEDULES)
+        raise InputError(f"The controller '{name}' cannot be exported. These can: {able}.")
 
 
 def _phases_of(controller: Any) -> Sequence[Phase]:

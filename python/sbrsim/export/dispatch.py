@@ -40,6 +40,7 @@ def export(
     choices = {"plant.class": class_name, "plant.compiler": compiler}
     changes = as_mapping(overrides) | {key: value for key, value in choices.items() if value}
     if model in BUILTIN:
+        controllers.check_exportable(model)
         usual = {"edtoc": "toxic", "adaptive_edtoc": "default", "schedule": "schedule"}
         loaded = load(
             scenario or usual.get(model, "oxic_anoxic"), changes | {"controller.type": model}

@@ -42,7 +42,7 @@ def destination(out: Path | None, name: str, suffix: str = ".fmu") -> Path:
             out = (out or Path()) / (name + suffix)
         if out.suffix.lower() != suffix:
             raise InputError(f"--out {out}: expected a file that ends in {suffix}, or a folder.")
-        if out.exists() and not _is_ours(out):
+        if out.exists() and not _is_replaceable(out):
             raise InputError(f"{out} exists, and sbrsim did not write it. Choose another --out.")
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
@@ -63,7 +63,11 @@ def deliver(built: Path, out: Path) -> None:
             draft.unlink()
 
 
-def _is_ours(file: Path) -> bool:
+def _is_replaceable(file: Path) -> bool:
+    if not file.is_file():
+        return False
+    if not file.stat().st_size:  # as a script makes to reserve a name
+        return True
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(file) as archive:
         return archive.comment == SIGNATURE
     return False

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from sbrsim import build
 from sbrsim.errors import InputError, suggest
+from sbrsim.export.controllers import FEEDING, SCHEDULES
 from sbrsim.export.files import deliver, destination, platforms_named
+from sbrsim.locations import LIBRARY
 from sbrsim.plants import Assembly, conditions
 from sbrsim.plants.catalogue import PLANTS, PROBE, TRANSFER, builtin
 from sbrsim.plants.parts import catalogue_entry, is_modelica
@@ -40,7 +42,12 @@ def export_plant(
     targets = platforms_named(platforms)
     if part and part not in PARTS:
         raise InputError(f"--part {part}: there is no such part. {suggest(part, PARTS)}")
-    name = Path(model).absolute().stem + (f"_{part}" if part else "")
+    if model.startswith("SBR.") and not Path(model).exists():
+        model, class_name = str(LIBRARY), model
+    elif model == "biology":
+        raise InputError("Name the plant too, as in `sbrsim export toxic --part biology`.")
+    stem = class_name.rpartition(".")[2] if class_name and Path(model).is_dir() else None
+    name = (stem or Path(model).absolute().stem) + (f"_{part}" if part else "")
     part = part or (model if model in _SHARED_PARTS else None)
     choices = {
         "plant.class": class_name,
@@ -85,10 +92,9 @@ def _scenario(model: str, values_from: str | None, changes: Mapping[str, object]
         return load(values_from or {}, changes)
     if model not in bundled() and path.suffix.lower() != ".toml":
         if not (path.suffix or path.name != model or (path / "package.mo").is_file()):
-            known = [*PLANTS, *_SHARED_PARTS, *bundled()]
-            raise InputError(
-                f"There is no plant, part or scenario '{model}'. {suggest(model, known)}"
-            )
+            known = {*PLANTS, *_SHARED_PARTS, *bundled(), *FEEDING, *SCHEDULES}
+            hint = suggest(model, known)
+            raise InputError(f"There is no plant, part, controller or scenario '{model}'. {hint}")
         key = "plant.modelica" if is_modelica(path) else "plant.fmu"
         return load(values_from or {}, {key: model, **changes})
     if values_from:
