@@ -4,6 +4,8 @@ import math
 import random
 from dataclasses import dataclass, replace
 
+from support.feeding import batch
+
 UNITS = {
     "mu0": "1/h", "Ks": "mg/L", "Ki": "mg/L", "k1": "", "k2": "", "b": "1/h", "K_O": "mg/L",
     "kLa": "1/h", "V_ref": "L", "volume_exponent": "", "Os": "mg/L",
@@ -105,3 +107,24 @@ def random_plant(seed, loads=(350.0, 2500.0)):
         Os=Os,
         O0=Os,
     )
+
+
+def random_probe(seed):
+    """Overrides for two lags of 5 to 15 s each, and noise of up to 0.015 mg/L."""
+    rng = random.Random(f"probe {seed}")
+    return {
+        "probe.time_constants": [f"{rng.uniform(5, 15):.1f} s"] * 2,
+        "probe.noise": f"{rng.uniform(0.002, 0.015):.4f} mg/L",
+        "probe.seed": seed,
+    }
+
+
+def over_optimum(cycle, overrides):
+    """A cycle's time over that of the exact optimum on the `toxic` scenario with `overrides`."""
+    return cycle["time_to_target_h"] / batch("toc", overrides=overrides)["time_to_target_h"]
+
+
+def ends_promptly(cycle):
+    """The target was met, and the reaction ended within 20 min or a tenth of its time of that."""
+    met, ended = cycle["time_to_target_h"], cycle["reaction_time_h"]
+    return met is not None and ended - met <= max(1 / 3, ended / 10)

@@ -75,13 +75,9 @@ class AdaptiveEdToc(Controller):
 
     def prepare(self, context: Context) -> None:
         super().prepare(context)
-        given = self.settings
         self.configure(
-            kLa=context.belief("kLa", given.kLa),
-            V_ref=context.belief("V_ref", given.V_ref),
-            volume_exponent=context.belief("volume_exponent", given.volume_exponent),
-            Os=context.belief("Os", given.Os),
-            probe_lag=given.probe_lag,
+            **self.settings.beliefs(context),
+            probe_lag=self.settings.probe_lag,
             volume=context.volume,
             pump=context.pump,
             step=context.step,

@@ -42,13 +42,9 @@ class EdToc(Controller):
 
     def prepare(self, context: Context) -> None:
         super().prepare(context)
-        given = self.settings
         self.configure(
-            P=given.P,
-            kLa=context.belief("kLa", given.kLa),
-            V_ref=context.belief("V_ref", given.V_ref),
-            volume_exponent=context.belief("volume_exponent", given.volume_exponent),
-            Os=context.belief("Os", given.Os),
+            P=self.settings.P,
+            **self.settings.beliefs(context),
             volume=context.volume,
             pump=context.pump,
             step=context.step,

@@ -15,7 +15,7 @@ LOWER = 0.15
 # Near the end, uptake over its peak is S over some concentration that DO cannot reveal. It is
 # Ks for Monod kinetics and 1 / (1/Ks + 2/S*) for Haldane's. These are its assumed bounds, kg/m3.
 LEAST_SCALE = 0.0025
-MOST_SCALE_INHIBITED = 0.035
+MOST_SCALE_INHIBITED = 0.045
 MOST_SCALE = 0.15
 
 PATIENCE = 840.0  # s, or this share of the reaction: time well spent on making sure

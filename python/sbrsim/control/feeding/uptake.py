@@ -2,6 +2,8 @@
 
 import math
 
+from sbrsim.control.base import Context
+from sbrsim.errors import InputError
 from sbrsim.settings import Concentration, Number, Rate, Settings, Volume, default
 
 MOST_RESTING = 0.18  # of what the aerator can supply: a higher uptake is unlikely to be endogenous
@@ -18,6 +20,18 @@ class AerationBeliefs(Settings):
     V_ref: Volume | None = default(None, "The volume at which kLa holds")
     volume_exponent: Number | None = default(None, "kLa goes as (V_ref/V) to this power")
     Os: Concentration | None = default(None, "Believed oxygen saturation", gt=0)
+
+    def beliefs(self, context: Context) -> dict[str, float]:
+        """All four by name, from the settings or else from the plant."""
+        names = AerationBeliefs.model_fields
+        values = {name: context.belief(name, getattr(self, name)) for name in names}
+        for name in ("kLa", "V_ref", "Os"):
+            if values[name] <= 0.0:
+                raise InputError(
+                    f"The plant's {name} is not above zero, so DO tells this controller nothing "
+                    f"of the uptake. Raise plant.parameters.{name}, or set controller.{name}."
+                )
+        return values
 
 
 class UptakeEstimator:

@@ -24,8 +24,7 @@ class Vtc(Controller):
 
     def prepare(self, context: Context) -> None:
         super().prepare(context)
-        beliefs = {name: context.belief(name, given) for name, given in self.settings}
-        self._uptake = UptakeEstimator(step=context.step, **beliefs)
+        self._uptake = UptakeEstimator(step=context.step, **self.settings.beliefs(context))
         self._end = EndDetector(target_of(context))
 
     def watch(self, t: float, O: float, V: float, /) -> None:
@@ -43,8 +42,6 @@ class Vtc(Controller):
         gamma = self.gamma = self._uptake.update(t, O, V)
         if self._active:
             self.done = self._end.ended(t, gamma)
-            if self.done:
-                self.note(t, "end of reaction")
         elif self._uptake.settled:
             if self._resting is None:
                 self._resting = gamma

@@ -125,8 +125,8 @@ class ProbeWatchdog:
     def time_repeats(self, feeding: bool) -> None:
         """A transmitter may be slower than the controller, or coarse. A stuck one stays so."""
         if self.repeats < self.samples:
-            if self.fault == HEALTHY:
-                pause = self.frozen_for + self.repeats * self.step
+            if self.fault == HEALTHY and self.frozen_for > 0.0:
+                pause = self.frozen_for + self.period
                 self.frozen_limit = max(self.frozen_limit, min(COARSE * pause, FROZEN_AT_MOST))
             self.frozen_for = 0.0
             self.was_moving = abs(self.rise) > AT_REST or self.noise > AT_REST
