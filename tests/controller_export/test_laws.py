@@ -118,7 +118,7 @@ def test_scenario_keys_reach_the_fmus_parameters(exported):
 
 def test_a_schedule_plays_the_plan(exported):
     python = sbrsim.simulate("oxic_anoxic").cycles[0]
-    fmu = sbrsim.simulate("oxic_anoxic", {"controller": {"fmu": exported("optimal_switching")}})
+    fmu = sbrsim.simulate("oxic_anoxic", {"controller.type": exported("optimal_switching")})
     assert fmu.cycles[0] == {key: python[key] for key in fmu.cycles[0]}
     assert fmu.cycles[0]["target_met"]
 

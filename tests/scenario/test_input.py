@@ -138,6 +138,11 @@ def test_a_key_of_another_controller_is_passed_over_with_a_notice():
     ]
 
 
+@pytest.mark.parametrize(("written", "kind"), [("ModelExchange", "me"), ("Co-Simulation", "cs")])
+def test_kinds_as_fmi_spells_them(written, kind):
+    assert load("toxic", {"plant.kind": written}).plant.kind == kind
+
+
 def test_a_haldane_scenario_runs_on_monod_kinetics():
     notices = check(load("toxic", ["plant.parameters.Ki=3 mg/L", "plant.model=monod"]))
     assert notices == ["plant.parameters.Ki is passed over: monod has none."]

@@ -83,7 +83,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
         )
     raise InputError(
         f"There is no scenario file or bundled scenario '{source}'. "
-        f"{suggest(path.stem, bundled())} `sbrsim list` shows the bundled ones."
+        f"{suggest(path.stem, bundled(), most=50)} `sbrsim list` shows the bundled ones."
     )
 
 
@@ -131,9 +131,11 @@ def _validated(document: Mapping[str, Any], folder: Path, overrides: Overrides) 
     changed = apply(document, changes)
     check_format(changed.get("format", FORMAT), FORMAT, "The scenario")
     controller = changed.get("controller")
-    if isinstance(controller, dict) and ".py:" in str(controller.get("type")):
-        controller["file"], _, controller["type"] = controller["type"].rpartition(":")
-        changes |= {"controller.file": None} if "controller.type" in changes else {}
+    if isinstance(controller, dict) and isinstance(controller.get("type"), str):
+        spelled_out = _controller_keys(controller["type"])
+        controller |= spelled_out
+        if "controller.type" in changes:
+            changes |= {f"controller.{key}": value for key, value in spelled_out.items()}
     for table, key in FILE_KEYS:
         if isinstance(changed.get(table), dict) and key in changed[table]:
             # On the command line a path is from the working folder; in a file, from that file.
@@ -142,6 +144,14 @@ def _validated(document: Mapping[str, Any], folder: Path, overrides: Overrides) 
     scenario = Scenario.parse(changed)
     scenario._document, scenario._folder = changed, folder
     return scenario
+
+
+def _controller_keys(name: str) -> dict[str, str]:
+    """A controller's `type` may name its file too: `mine.py:Mine`, or `mine.fmu`."""
+    if name.lower().endswith(".fmu"):
+        return {"type": "fmu", "fmu": name}
+    file, _, class_name = name.rpartition(":")
+    return {"type": class_name, "file": file} if file.endswith(".py") else {}
 
 
 def _existing(key: str, written: object, folders: list[Path]) -> str:

@@ -81,6 +81,14 @@ class Plant(Settings):
     signals: dict[str, Signal] = default({}, "The FMU's variables for the plant contract")
     origins: dict[str, Origin] = default({}, "Where given parameter values come from")
 
+    @field_validator("kind", mode="before")
+    @classmethod
+    def _as_fmi_spells_it(cls, given: object) -> object:
+        word = "".join(filter(str.isalpha, str(given))).lower()
+        return {"cosimulation": "cs", "cs": "cs", "modelexchange": "me", "me": "me"}.get(
+            word, given
+        )
+
     @model_validator(mode="after")
     def _one_file(self) -> Self:
         if sum(file is not None for file in (self.fmu, self.modelica, self.biology)) > 1:

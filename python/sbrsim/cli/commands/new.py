@@ -6,6 +6,7 @@ import typer
 
 def command(
     file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("my_scenario.toml"),
+    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="The same.")] = None,
     like: Annotated[
         str, typer.Option("--from", metavar="NAME", help="The bundled scenario to copy.")
     ] = "default",
@@ -13,5 +14,5 @@ def command(
     """Write a commented scenario to start from."""
     from sbrsim.scenario.loading import copy_scenario
 
-    written = copy_scenario(like, file)
+    written = copy_scenario(like, out or file)
     print(f"Wrote {written}. Edit it, then run: sbrsim simulate {written}")

@@ -1,3 +1,7 @@
+from typing import Annotated
+
+import typer
+
 from sbrsim.cli.options import OutOption, PlantOption, ScenarioArgument, SetOption
 
 
@@ -6,6 +10,12 @@ def command(
     out: OutOption = None,
     overrides: SetOption = None,
     plant: PlantOption = None,
+    compiler: Annotated[
+        str | None, typer.Option(metavar="embedded|omc", help="What compiles the Modelica.")
+    ] = None,
+    importer: Annotated[
+        str | None, typer.Option(metavar="fmpy|pyfmi", help="What loads the FMUs.")
+    ] = None,
 ) -> None:
     """Run a scenario and write its report.
 
@@ -14,7 +24,9 @@ def command(
     from sbrsim.cli.terminal import default_folder, load_scenario, progress_bar, show_result
     from sbrsim.simulation.api import simulate_supervised
 
-    loaded = load_scenario(scenario, overrides, plant)
+    tools = {"compiler": compiler, "importer": importer}
+    chosen = [f"plant.{key}={name}" for key, name in tools.items() if name]
+    loaded = load_scenario(scenario, [*(overrides or ()), *chosen], plant)
     folder = out or default_folder(scenario)
     with progress_bar() as progress:
         result = simulate_supervised(loaded, folder, progress)
