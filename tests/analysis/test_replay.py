@@ -51,6 +51,13 @@ def test_without_a_volume_it_follows_the_pump(logged, run, tmp_path):
     assert ("own commands" in " ".join(found.warnings)) == ("Q_in" not in logged)
 
 
+def test_a_planner_gets_the_signals_that_it_chose_in_prepare(tmp_path):
+    result = sbrsim.simulate("oxic_anoxic")
+    path = log_of(result, tmp_path / "log.csv", "S1", "S2", "S3", "X1", "X2")
+    found = replay(load("oxic_anoxic"), path)
+    assert found.spans == [(0, pytest.approx(ends_of(result)[0], abs=30))]
+
+
 WATCHDOG = """
 from sbrsim import Controller
 

@@ -35,7 +35,9 @@ def test_lobos_coefficients_are_recovered(tmp_path):
         assert values(found)[f"S0 ({number})"].value == pytest.approx(dose * 94.11, rel=0.0501)
     # The sharp end of a pulse spoils coarse derivatives, which then stall the search in its valley.
     inference = found.inference
-    objective = Objective(found.scenario.with_overrides(["plant.coupling=monolithic"]), inference.problem)
+    objective = Objective(
+        found.scenario.with_overrides(["plant.coupling=monolithic"]), inference.problem
+    )
     objective.weights = inference.solution.weights
     jacobian = approx_fprime(inference.solution.z, objective.residuals, 1e-7)
     rest = np.linalg.lstsq(jacobian, objective.residuals(inference.solution.z))[0]
@@ -62,9 +64,7 @@ def test_do_alone_cannot_give_both_biomass_and_mu0(tmp_path):
 
 def test_parameters_that_make_up_for_each_other_are_named(tmp_path):
     scenario, request = toxic_study(tmp_path, seed=0)
-    warnings = fit(
-        scenario, replace(request, parameters=["kLa, V_ref, O_in=0..5 mg/L"])
-    ).warnings
+    warnings = fit(scenario, replace(request, parameters=["kLa, V_ref, O_in=0..5 mg/L"])).warnings
     assert any("cannot tell kLa and V_ref apart" in warning for warning in warnings)
     assert any("do not determine O_in" in warning for warning in warnings)
 

@@ -16,9 +16,8 @@ from sbrsim.measurements import Choices, Floats, Series, quantity_of, read_serie
 from sbrsim.measurements.given import given_span
 from sbrsim.measurements.noise import noise_level
 from sbrsim.measurements.numbers import Flags
-from sbrsim.plants import Assembly
 from sbrsim.scenario import Scenario
-from sbrsim.simulation.run import controller_for, prepared
+from sbrsim.simulation.run import prepared
 from sbrsim.units import display
 
 MOST_STEPS = 10_000_000
@@ -72,7 +71,8 @@ def replay(
     logged = {name: np.full(len(time), np.nan) for name in (*controller.drives, *controller.shows)}
     notes = [*series.notes, f"the controller steps every {context.step:g} s"]
     result = Replay(series, controller, time, {}, logged, notes, [*notices, *series.warnings])
-    result.signals = _resampled(result, context, volume)
+    period = scenario.analyser.period if scenario.analyser else 0.0
+    result.signals = _resampled(result, context, volume, period)
     if (gap := np.diff(stamps).max()) > max(10 * context.step, 60):
         result.warnings.append(f"The log has a gap of {gap / 60:.3g} min, which was bridged.")
     if "V" not in result.signals and volume < context.volume * FULL and "Q_in" in controller.drives:
@@ -105,9 +105,10 @@ def _compare_feeds(replay: Replay, context: Context) -> None:
 
 
 def _read(scenario: Scenario, path: Path, choices: Choices | None) -> Series:
-    assembly = Assembly(scenario)
+    with prepared(scenario) as run:  # a controller may choose its signals once it knows the plant
+        assembly, wanted = run.assembly, run.controller.reads
     units = PLANT_INPUTS | {"V": "m3"} | assembly.outputs
-    reads = [name for name in controller_for(assembly).reads if name in units]
+    reads = [name for name in wanted if name in units]
     extras = ["V", "Q_in", "aeration", *(name for name in reads if name.endswith("_in"))]
     needed = [name for name in reads if name not in extras]
     extras += [name for name in ("O", *SUBSTRATES) if assembly.has(name) and not needed]
@@ -118,12 +119,19 @@ def _read(scenario: Scenario, path: Path, choices: Choices | None) -> Series:
     return read_series(path, required, optional, choices)
 
 
-def _resampled(replay: Replay, context: Context, volume: float) -> dict[str, Floats]:
+def _resampled(replay: Replay, context: Context, volume: float, period: float) -> dict[str, Floats]:
     series, time = replay.series, replay.time
-    signals = {f"{n}_in": np.full(len(time), value) for n, value in context.influent.items()}
+    defaults = {f"{n}_in": context.influent.get(n, 0.0) for n in SUBSTRATES} | {"aeration": 1.0}
+    signals = {
+        n: np.full(len(time), v) for n, v in defaults.items() if n in replay.controller.reads
+    }
     signals[SAMPLE_TIME] = time
     for name in series.values:
         when, values = series.measured(name)
+        if name in context.analysed:  # a long log of it is sampled as the analyser would have
+            first = np.unique((when - when[0]) // period, return_index=True)[1]
+            is_dense = len(when) > 2 * len(first)
+            when, values = (when[first], values[first]) if is_dense else (when, values)
         latest = np.searchsorted(when, time + 1e-3 * context.step, side="right")
         if name in _CONTINUOUS:
             is_fresh = np.abs(when[latest - 1] - time) < 1e-3 * context.step
@@ -203,9 +211,7 @@ def _watch(replay: Replay, context: Context, volume: float, number: int, batch: 
     ended = None
     for tick in range(batch.first, batch.stop):
         t = float(replay.time[tick])
-        seen = [
-            float(signals[n][tick]) if n in signals else own.get(n, 0.0) for n in controller.reads
-        ]
+        seen = [float(signals[n][tick]) if n in signals else own[n] for n in controller.reads]
         if tick < batch.begin:
             controller.watch(t, *seen)
             continue

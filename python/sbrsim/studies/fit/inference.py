@@ -162,9 +162,7 @@ class Inference:
         at = [u for u in at if u.experiment is None or u.tolerance]  # the user's own bounds
         if not at:
             return []
-        return [
-            f"At a bound, where the intervals do not hold: {_listed(at)}. Check the bounds."
-        ]
+        return [f"At a bound, where the intervals do not hold: {_listed(at)}. Check the bounds."]
 
 
 def _listed(unknowns: Sequence[Unknown]) -> str:
