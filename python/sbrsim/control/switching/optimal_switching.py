@@ -8,7 +8,7 @@ from sbrsim.control.base import Context
 from sbrsim.control.feeding.kinetics import ModelSettings
 from sbrsim.control.switching.phases import Plan, figures, in_words
 from sbrsim.control.switching.playback import Playback, limits_of
-from sbrsim.errors import InputError, suggest
+from sbrsim.errors import InputError
 from sbrsim.settings import Number, default
 
 if TYPE_CHECKING:
@@ -46,10 +46,10 @@ class OptimalSwitching(Playback):
         }
         model = self.settings.believed(context)
         self._reaction = Reaction(model, list(self._limits))
-        for name in set(self.settings.measured) - set(model.outputs):
+        if missing := [name for name in self.settings.measured if name not in model.outputs]:
             raise InputError(
-                f"controller.measured: {model.name} has no output '{name}'. "
-                + suggest(name, model.outputs)
+                f"controller.measured: {model.name} has no output '{missing[0]}'. List some of "
+                f'{", ".join(model.outputs)}; or use a plant with nitrogen, such as "oxic_anoxic".'
             )
         self.reads = tuple(self.settings.measured)
         self._charge = Charge(self._reaction, context)

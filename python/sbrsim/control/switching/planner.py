@@ -18,6 +18,7 @@ from sbrsim.control.switching.survey import survey
 
 _SLACK = 2e-5  # the optimiser ends on a limit, to either side by about this share of it
 _PATIENCE = 15  # trials without gain
+_BLIP = 300.0
 _NUDGE = 0.01  # s; for derivatives by the durations
 
 
@@ -121,7 +122,12 @@ class Planner:
             np.minimum(guess, self._longest),
             cost=lambda durations: float(np.log(durations.sum() + 1.0)),
         )
-        return None if best is None else self._plan(best)
+        if best is None:
+            return None
+        # The oxygen in the tank bridges a short stop of the air, which then gains nothing.
+        unbroken = np.array([1.0005 * best.sum(), 0.0, 0.0])
+        needless = not self._skip and 0 < best[1] < _BLIP and self._worst(unbroken) <= allowance
+        return self._plan(unbroken if needless else best)
 
     def best_effort(self) -> Plan:
         """The fastest plan that meets the limits, or that comes about as close as any can."""
