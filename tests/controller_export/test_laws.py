@@ -1,5 +1,6 @@
 """Exported controllers: the same law as in Python, with no Python."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from sbrsim import fmi
 from sbrsim.export import export
 from sbrsim.scenario import load
 from sbrsim.simulation.direct import prepared_controller
-from support.toxic_family import random_plant
+from support.toxic_family import ToxicPlant, random_plant
 
 LAWS = ("edtoc", "adaptive_edtoc")
 REAL_PROBE = {"probe.time_constants": ["8 s", "8 s"], "probe.noise": "0.01 mg/L"}
@@ -139,11 +140,11 @@ def test_the_law_compiles_alone_as_strict_c99(exported, name, tmp_path):
 
 
 PLAIN_FMPY = """
-import sys
+import json, sys
 sys.modules["sbrsim"] = None
 import fmpy
 from support.toxic_equations import rates, start_of
-from support.toxic_family import ToxicPlant
+from types import SimpleNamespace
 from scipy.integrate import odeint
 
 folder = fmpy.extract(sys.argv[1], sys.argv[2])
@@ -152,7 +153,7 @@ at = {variable.name: [variable.valueReference] for variable in description.model
 fmu = fmpy.instantiate_fmu(folder, description)
 fmu.enterInitializationMode()
 fmu.exitInitializationMode()
-plant = ToxicPlant()
+plant = SimpleNamespace(**json.load(sys.stdin))
 state, met = start_of(plant), None
 for t in range(20_000):
     V, _, S, O = state
@@ -171,6 +172,7 @@ def test_in_plain_fmpy_it_controls_a_scipy_plant(exported, tmp_path, pytestconfi
     printed = subprocess.check_output(
         [sys.executable, "-c", PLAIN_FMPY, exported("edtoc"), tmp_path],
         cwd=pytestconfig.rootpath / "tests",
+        input=json.dumps(vars(ToxicPlant())).encode(),
     )
     met, done = map(float, printed.split())
     python = sbrsim.simulate("toxic", {"cycle.preaeration": "0 s"}).cycles[0]
