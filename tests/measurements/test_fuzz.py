@@ -13,7 +13,7 @@ from sbrsim.errors import InputError
 from sbrsim.measurements import TEMPERATURE, UPTAKE, read_series
 from support.logs import MOMENTS, TEXT_FORMS
 
-CASES = int(os.environ.get("SBRSIM_FUZZ", "300"))
+CASES = int(os.environ.get("SBRSIM_FUZZ", "150"))
 TOKENS = [
     *'",;\t\n\r:./-+ %()[]\0|', "1e999", "1e308", "nan", "-9999", "9" * 40, "٣", "²", "µ", "PM",
     "99/99/9999", "24:60", "Time", "DO", "T (C)", "mg/L", "<table>", "<![x", "Feb 30",

@@ -126,7 +126,9 @@ def _on_pool(scenario: Scenario, pool: Pool) -> Runner:
         results = [outcome.value for outcome in outcomes if outcome.status == "ok"]
         if not results:
             first = outcomes[0]
-            raise (InputError if first.status == "invalid" else RunError)(first.message)
+            if first.status == "invalid":
+                raise InputError(first.message)
+            raise RunError(f"No run of the plant finished. {first.message}")
         return results
 
     return run
