@@ -74,7 +74,7 @@ def hardships(options):
 
 
 def noise(options):
-    header("Noise, mg/L", LOADS)
+    header("Noise; influent, mg/L", LOADS)
     for sigma in (0.05, 0.25, 0.35, 0.45):
         probe = {**CLASS_A_LAGS, "probe.noise": f"{sigma} mg/L"}
         across_loads(sigma, ADAPTIVE, probe, max(1, options.seeds // 4))
@@ -85,7 +85,7 @@ def faults(_):
     strikes = ("15 min", "15.5 min", "20 min", "1 h")
     kinds = [{"type": kind} for kind in ("stuck", "dead", "noise", "aeration")]
     kinds += [{"type": "drift", "rate": f"{rate} mg/L/h"} for rate in (0.5, -0.5)]
-    header("Highest S, mg/L", LOADS[2:])
+    header("Highest S; influent, mg/L", LOADS[2:])
     for kind in kinds:
         limit = {"cycle.max_reaction": "15 h" if "rate" in kind else "3 h"}
         runs = [{**REAL_PROBE, **limit, "faults": [{**kind, "at": at}]} for at in strikes]

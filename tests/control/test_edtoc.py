@@ -5,6 +5,8 @@ import random
 
 import pytest
 
+import sbrsim
+from sbrsim.control.feeding.edtoc import EdToc
 from sbrsim.control.feeding.end_detector import EndDetector
 from sbrsim.control.feeding.uptake import UptakeEstimator
 from sbrsim.errors import InputError
@@ -124,3 +126,22 @@ def test_the_end_of_an_exponential_tail_is_found_at_any_endogenous_level(tau, en
     end = next(t for t in range(1, 20 * 3000) if detector.ended(t, endogenous + math.exp(-t / tau)))
     scale = 25  # mg/L of S at which the tail would stand at the peak; the most for Haldane plants
     assert math.log(scale) * tau < end < math.log(200) * tau + 240
+
+
+def test_doses_too_coarse_to_follow_the_peak_raise_an_alarm():
+    assert batch("edtoc", 634, {"simulation.step": "10 min"})["alarms"] == 1
+
+
+@pytest.mark.parametrize("settling", [1, 2400])
+def test_settling_and_draw_seen_as_pre_aeration_do_not_upset_the_next_batch(settling):
+    class Watchful(EdToc):
+        """Watches between batches without a gap in time, as an exported law does."""
+
+        def begin(self, t):
+            for ago in range(settling + 1, 0, -1):
+                self.watch(t - ago, *((0.006, 0.007) if ago > settling else (0.0005, 0.003)))
+            super().begin(t)
+
+    changes = {"plant.parameters.O0": "0.5 mg/L", **NO_PREAERATION}
+    cycle = sbrsim.simulate("toxic", changes, controller=Watchful()).cycles[0]
+    assert cycle["time_to_target_h"] / OPTIMUM[634] < 1.06

@@ -17,6 +17,7 @@ FINISH = 3
 DONE = 4
 
 FULL = 1.0 - 1e-6
+COARSE_DOSE = 0.03  # of the tank, in one step
 DEFAULT_TARGET = 1e-3  # kg/m3
 TEST_WINDOW = 5.0  # s, at least
 CLEAR = 8.0  # standard deviations: noise alone spans this much in a long wait
@@ -50,6 +51,13 @@ class EdToc(Controller):
             step=context.step,
             target=context.targets.get("S", DEFAULT_TARGET),
         )
+        if context.pump * context.step > COARSE_DOSE * context.volume:
+            self.raise_alarm(
+                0.0,
+                "doses too coarse",
+                "One step of the pump fills too much of the tank for ED-TOC to follow the peak. "
+                "Lower simulation.step or cycle.pump.",
+            )
 
     def configure(
         self,
@@ -89,6 +97,10 @@ class EdToc(Controller):
         self.done = False
         self.state = TEST
         self.began = t
+        if not self.is_at_rest():  # the air may have been off until now
+            self.not_rising = False
+            self.mark_time = t
+            self.mark_gamma = self.gamma
         self.inhibited = False
 
     def step(self, t: float, O: float, V: float) -> None:
@@ -100,8 +112,7 @@ class EdToc(Controller):
         elif self.state == TEST:
             self.follow_trend(t)
             if self.not_rising:  # e1.0
-                at_rest = gamma < MOST_RESTING * self.uptake.transfer * self.uptake.Os
-                self.resting = gamma if at_rest and self.full > V else 0.0
+                self.resting = gamma if self.is_at_rest() and self.full > V else 0.0
                 self.enter(FILL)
         elif self.full <= V:  # e3
             self.enter(FINISH)
@@ -111,6 +122,9 @@ class EdToc(Controller):
         elif gamma <= self.P * self.gamma_max and self.fall_is_real():  # e2.1 and e1.2
             self.inhibited = True
             self.enter(WAIT if self.state == FILL else FILL)
+
+    def is_at_rest(self) -> bool:
+        return self.gamma < MOST_RESTING * self.uptake.transfer * self.uptake.Os
 
     def fall_is_real(self) -> bool:
         """Whether gamma has fallen by more than the probe's delay and noise can explain."""

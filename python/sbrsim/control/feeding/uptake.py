@@ -77,7 +77,7 @@ class UptakeEstimator:
     def update(self, t: float, O: float, V: float) -> float:
         if V != self.V:
             self.transfer = self.kLa * V * (self.V_ref / V) ** self.volume_exponent
-        if t - self.t > 2.5 * self.step:  # settling and draw lie between two batches
+        if t - self.t > 2.5 * self.step or V < 0.9 * self.V:  # settling and draw have passed unseen
             self.samples = 0
             self.retune_at = 0
             self.settled = False
