@@ -122,18 +122,20 @@ class UptakeTrend:
     def find_fall(self) -> None:
         peak = -math.inf
         fall = 0.0
+        doubt = self.doubt
         widest = min(self.age / COVER, 0.5 * self.count)
         width = WIDEST
         for i in range(WINDOWS):
+            sigma = self.sigmas[i]
             if width <= widest:
                 mean = self.mean(width, 0)
-                least = mean - PEAK_SIGMAS * self.sigmas[i] - self.doubt
+                least = mean - PEAK_SIGMAS * sigma - doubt
                 if least > self.peaks[i]:
                     self.peaks[i] = least
                 # Only peaks of wider windows count: a wide one lags behind a narrow one's rise.
                 if self.peaks[i] > peak:
                     peak = self.peaks[i]
-                below = peak - mean - FALL_SIGMAS * self.sigmas[i] - self.doubt
+                below = peak - mean - FALL_SIGMAS * sigma - doubt
                 if below > fall:
                     fall = below
             width //= 2
