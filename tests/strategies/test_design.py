@@ -123,3 +123,7 @@ def test_bad_input_is_refused(arguments, message):
 def test_command_prints_json_alone():
     done = sbrsim("design", "toxic", "--P", "0.95", "--set", "influent.S=1400 mg/L", "--json")
     assert json.loads(done.stdout) == figures({"influent.S": "1400 mg/L"}, P=0.95)
+
+
+def test_a_tank_without_air_is_not_told_that_it_needs_none():
+    assert figures({"plant.parameters.kLa": "0 1/h"})["kLa_min_per_h"] is None

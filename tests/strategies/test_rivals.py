@@ -91,3 +91,8 @@ def test_observer_with_wrong_beliefs_poisons_the_tank(belief):
     cycle = batch({"type": "obtoc", **belief}, 1400, {"cycle.max_reaction": "7 h"})
     assert cycle["S_peak_mg_L"] > 200
     assert not cycle["target_met"]
+
+
+def test_obtoc_needs_no_influent_where_nothing_is_fed():
+    (cycle,) = sbrsim.simulate("phenol", {"controller.type": "obtoc"}).cycles
+    assert cycle["reaction_time_h"] == approx(2.193, rel=0.02)

@@ -3,8 +3,12 @@ import pytest
 from sbrsim.errors import InputError
 from sbrsim.scenario import load
 from sbrsim.studies.compare.definition import define, without_misfits
+from sbrsim.studies.compare.report import ComparisonReport
 from sbrsim.studies.compare.run import run
+from sbrsim.studies.compare.scores import scored
 from sbrsim.studies.pool import Pool
+from sbrsim.studies.store import Record
+from sbrsim.studies.table import Table
 from support.command import sbrsim
 from support.studies import QUICK, table_in
 
@@ -117,3 +121,28 @@ def test_default_loads_and_controllers_follow_the_scenario(tmp_path):
 def test_loads_must_be_quantities_of_one_kind(loads):
     with pytest.raises(InputError, match="--loads"):
         define(load("toxic"), loads=[loads])
+
+
+def test_no_option_about_the_load_is_passed_over_in_silence():
+    changed = {"influent.S": "100 mg/L"}
+    assert define(load("toxic", changed), changed=changed).loads.numbers == [50, 100, 200, 400]
+    with pytest.raises(InputError, match="Add --loads"):
+        define(load("toxic"), load_key="plant.parameters.k_d")
+    assert "only the influent at the start" in define(load("pilot_loads"), loads=["1 g/L"]).notes[0]
+    assert define(load("pilot_loads"), load_key="cycle.pump").loads.key == "cycle.pump"
+
+
+def test_without_an_optimum_the_ranking_is_by_the_times_that_are_shown():
+    comparison = define(load("toxic"), ["vtc", "ftc", "band"], ["350 mg/L"])
+    names = ("target_met", "time_to_target_h", "reaction_time_h", "time_above_safe_h")
+    figures = [(True, 3, 4, 0), (True, 2, 24, 0), (False, None, 60, 50), (False, None, 60, 0)]
+    records = scored(
+        comparison,
+        (
+            Record(run, "ok", dict(zip(names, each, strict=True)), "", 1)
+            for run, each in enumerate(figures, 1)
+        ),
+    )
+    report = ComparisonReport(comparison, records, Table(comparison.study, records))
+    assert report.ranking() == ["ftc", "vtc", "band"]
+    assert "band: Never meets the target. S passes its safe limit at 350 mg/L." in report.lines()

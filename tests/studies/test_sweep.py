@@ -14,6 +14,7 @@ from sbrsim.studies.store import Record
 from sbrsim.studies.sweep.definition import define
 from sbrsim.studies.sweep.report import SweepReport
 from sbrsim.studies.sweep.run import run
+from sbrsim.studies.sweep.statistics import effects
 from sbrsim.studies.table import Table
 from support.studies import QUICK, table_in
 
@@ -47,7 +48,7 @@ def pool():
 
 
 def test_rows_are_the_same_on_any_number_of_workers_and_as_plain_scenarios(tmp_path, pool):
-    noisy = ["probe.noise=0.01 mg/L", "cycle.max_reaction=2 h"]
+    noisy = {"probe.noise": "0.01 mg/L", "cycle.max_reaction": "2 h"}
     sweep = define("quick.toml", vary=[KI], controllers=["ftc, edtoc"], changes=noisy, samples=6)
     run(sweep, tmp_path / "one", pool)
     with Pool(workers=3) as three:
@@ -82,9 +83,9 @@ def test_bad_runs_are_marked_rows_and_a_changed_study_is_refused(tmp_path, pool)
     with pytest.raises(InputError, match="varied keys"):
         run(sweep("fine"), out, pool)
     with pytest.raises(InputError, match="What differs: the scenario"):
-        run(sweep(changes=["influent.S=101 mg/L"]), out, pool)
+        run(sweep(changes={"influent.S": "101 mg/L"}), out, pool)
     with pytest.raises(InputError, match="not a parameter"):
-        run(sweep(changes=["plant.parameters.nope=1"]), out, pool, restart=True)
+        run(sweep(changes={"plant.parameters.nope": 1}), out, pool, restart=True)
     (tmp_path / "moody.py").write_text(MOODY + "# edited\n")
     with pytest.raises(InputError, match=r"What differs: the file moody\.py"):
         run(sweep(), out, pool)
@@ -98,7 +99,7 @@ def test_bad_runs_are_marked_rows_and_a_changed_study_is_refused(tmp_path, pool)
 def test_a_changed_fmu_makes_another_study_and_a_moved_one_does_not(tmp_path):
     def identity(name):
         return define(
-            "quick.toml", vary=["probe.seed=1, 2"], changes=[f"plant.fmu={name}"]
+            "quick.toml", vary=["probe.seed=1, 2"], changes={"plant.fmu": name}
         ).study.identity()
 
     whole, _, biology, _ = fmu_files(load("quick.toml"))
@@ -191,3 +192,15 @@ def test_only_a_longer_time_limit_repeats_a_run_that_passed_it(tmp_path):
             run(sweep, out, pool)
         assert table_in(out)[0]["status"] == status
     assert (out / "runs.jsonl").read_text().count('"timeout"') == 1
+
+
+def test_on_a_small_grid_the_key_that_decides_the_target_is_ranked():
+    sweep = define("quick.toml", vary=["influent.S=90, 100 mg/L", "cycle.pump=5, 6 L/h"])
+    records = [
+        Record(run, "ok", {"target_met": True, "reaction_time_h": run}, "", 1)
+        if run % 2
+        else Record(run, "unattainable", {}, "", 1)
+        for run in range(1, 5)
+    ]
+    met = SweepReport(sweep, Table(sweep.study, records))._outputs_to_explain()["target_met"]
+    assert effects(met[..., 0], [], sweep.study.axes)[0] == ("cycle.pump", 1)

@@ -149,3 +149,32 @@ def test_bundled_sweeps_make_valid_runs(name):
     study = define(name).study
     for run in (1, study.size):
         assert check(study.scenario_at(study.place(run))) == []
+
+
+SAMPLED = """
+controllers = ["vtc", "edtoc"]
+samples = 4
+[vary]
+"influent.S" = { distribution = "uniform", low = "100 mg/L", high = "200 mg/L" }
+"cycle.pump" = ["5 L/h", "6 L/h"]
+"""
+
+
+def test_the_command_line_goes_on_top_of_the_file(sweep_of):
+    study = sweep_of(SAMPLED, changes={"influent.S": "50 mg/L", "controller.type": "toc"})
+    documents = [study.scenario_at(study.place(run)).document for run in (1, 2)]
+    assert study.size == 2
+    assert {(d["influent"]["S"], d["controller"]["type"]) for d in documents} == {
+        ("50 mg/L", "toc")
+    }
+    first, again, other = (sweep_of(SAMPLED, seed=seed).sampled for seed in (None, 1, 2))
+    assert first == again != other
+    with pytest.raises(InputError, match="both --set and --vary"):
+        sweep_of("", vary=["probe.seed=1, 2"], changes={"probe.seed": 3})
+
+
+@pytest.mark.parametrize("start", ['scenario = ""', '[plant]\nmodel = "toxic"'])
+def test_a_file_without_its_scenario_is_told_how_to_name_one(tmp_path, start):
+    (tmp_path / "sweep.toml").write_text(f'{start}\n[vary]\n"probe.seed" = [1, 2]')
+    with pytest.raises(InputError, match='a line such as scenario = "toxic"'):
+        define(str(tmp_path / "sweep.toml"))

@@ -43,6 +43,7 @@ def local_client(threads: int) -> Iterator[Any]:
 
     # Dask would label its in-memory addresses by looking up a route to the internet.
     inproc.global_manager._ip = inproc.global_manager._ip or "127.0.0.1"
+    logging.getLogger("asyncio").addFilter(_is_news)
     with (
         dask.config.set(_LOCAL),
         LocalCluster(
@@ -60,6 +61,12 @@ def local_client(threads: int) -> Iterator[Any]:
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A closed cluster can leave an expired timer, which asyncio reports when it is collected."""
+    expired = record.exc_info is not None and record.exc_info[0] is TimeoutError
+    return not (expired and "never retrieved" in record.getMessage())
 
 
 def _loopback_worker() -> Any:

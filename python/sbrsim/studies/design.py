@@ -89,6 +89,7 @@ def design(scenario: Scenario, P: float | None = None) -> Design:
     oxygen = oxygen_need(batch, scenario.limits.min_O)
     verdict = _judge(batch, share, oxygen)
     feasible = verdict.P_min is not None and verdict.P_min <= share <= (verdict.P_max or 0)
+    least_kLa = kLa * oxygen.factor if kLa else None
     min_O = display(scenario.limits.min_O, "kg/m3")
     sections = {
         "Kinetics": [
@@ -124,7 +125,7 @@ def design(scenario: Scenario, P: float | None = None) -> Design:
             Figure("uptake_peak_mg_h", "Peak oxygen uptake", oxygen.peak_uptake),
             Figure("kLa_per_h", "kLa at V_ref", kLa),
             Figure("O_min_mg_L", "Lowest DO with that kLa", max(oxygen.lowest_O, 0.0)),
-            Figure("kLa_min_per_h", f"Least kLa that holds {min_O}", kLa and kLa * oxygen.factor),
+            Figure("kLa_min_per_h", f"Least kLa that holds {min_O}", least_kLa),
         ],
     }
     return Design(scenario.name, sections, feasible, [verdict.note, *_cautions(scenario, oxygen)])

@@ -40,13 +40,14 @@ def command(
 ) -> None:
     """Run several controllers over several loads, and rank them against the optimum."""
     from sbrsim.cli.terminal import load_scenario
+    from sbrsim.scenario import as_mapping
     from sbrsim.studies.compare.definition import define, without_misfits
     from sbrsim.studies.compare.run import run
     from sbrsim.studies.execution import default_folder, seconds_of, show_row
     from sbrsim.studies.pool import Pool
 
     loaded = load_scenario(scenario, changes, plant)
-    comparison = define(loaded, controllers or (), loads or (), load_key)
+    comparison = define(loaded, controllers or (), loads or (), load_key, as_mapping(changes))
     folder = out or default_folder("compare", scenario)
     with Pool(workers, scheduler, seconds_of(time_limit)) as pool:
         comparison = without_misfits(comparison, pool)

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from sbrsim.cli.options import OutOption, SetOption
+from sbrsim.cli.options import OutOption, PlantOption, SetOption
 from sbrsim.cli.study_options import (
     ControllersOption,
     RestartOption,
@@ -35,7 +35,12 @@ def command(
         int | None,
         typer.Option("--samples", metavar="N", help="How many to draw from the distributions."),
     ] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option("--seed", metavar="N", help="The same seed gives the same samples."),
+    ] = None,
     changes: SetOption = None,
+    plant: PlantOption = None,
     out: OutOption = None,
     row: RowOption = None,
     workers: WorkersOption = None,
@@ -44,18 +49,24 @@ def command(
     restart: RestartOption = False,
 ) -> None:
     """Run a grid or a Monte Carlo study. The same command resumes one that was stopped."""
+    from sbrsim.plants.parts import is_modelica
+    from sbrsim.scenario import as_mapping
     from sbrsim.studies.execution import default_folder, seconds_of, show_row
     from sbrsim.studies.pool import Pool
     from sbrsim.studies.sweep.definition import define
     from sbrsim.studies.sweep.run import run
 
     pool = Pool(workers, scheduler, seconds_of(time_limit))
+    changed = as_mapping(changes)
+    if plant:
+        changed["plant.modelica" if is_modelica(plant) else "plant.fmu"] = str(plant)
     sweep = define(
         source,
         vary=vary or (),
         controllers=controllers or (),
-        changes=changes or (),
+        changes=changed,
         samples=samples,
+        seed=seed,
     )
     folder = out or default_folder("sweep", source)
     if row is None:

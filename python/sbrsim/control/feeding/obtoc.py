@@ -47,11 +47,12 @@ class ObToc(Controller):
         super().prepare(context)
         settings = self.settings
         self._target = target_of(context)
-        if settings.S_in is None and "S" not in context.influent:
-            raise InputError("obtoc must be told the influent. Add S_in to [controller].")
-        self._S_in: float = context.influent["S"] if settings.S_in is None else settings.S_in
         model = settings.believed(context)
         kinetics = Kinetics(model)
+        S_in = context.influent.get("S") if settings.S_in is None else settings.S_in
+        if S_in is None and not is_full(kinetics.start["V"], context):
+            raise InputError("obtoc must be told the influent. Add S_in to [controller].")
+        self._S_in: float = S_in or 0.0
         self._steps = max(1, round(settings.interval / context.step))
         self._arc = SingularArc(kinetics, context, self._steps * context.step, settings.margin)
         self._observer = Observer(model, Doubts(settings.probe_error, settings.model_error))

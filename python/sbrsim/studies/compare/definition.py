@@ -1,7 +1,7 @@
 """Which controllers and loads a comparison has, where the user does not say."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -54,6 +54,10 @@ SWITCHING = Family(
 
 # The optimum is a yardstick, so it has none of the scenario's handicaps.
 _IDEAL = dict.fromkeys(("faults", "analyser", "cycle.on_off", "cycle.min_switch_interval"))
+_COURSE_STAYS = (
+    "The loads set only the influent at the start. The scenario's own later values follow, the "
+    "same at every load."
+)
 
 
 @dataclass(frozen=True)
@@ -75,18 +79,23 @@ def define(
     controllers: Sequence[str] = (),
     loads: Sequence[str] = (),
     load_key: str | None = None,
+    changed: Collection[str] = (),
 ) -> Comparison:
+    """`changed` are the keys that the command line has set in the scenario."""
     assembly = Assembly(scenario)
     family = SWITCHING if assembly.has("S1") else FEEDING
     key = load_key or _load_key(scenario, family)
-    as_in_paper = assembly.entry == PLANTS["toxic"] and key == PAPER_LOADS.key
+    as_in_paper = assembly.entry == PLANTS["toxic"] and key == PAPER_LOADS.key not in changed
     standard = PAPER_STANDARD if as_in_paper else _written(scenario, key)
+    course = family.substrate in scenario.influent.columns or scenario.influent.changes
     if loads:
         axis: Input | None = _typed_loads(key, loads)
-    elif family.substrate in scenario.influent.columns or scenario.influent.changes:
-        axis = None  # the scenario has a course of loads of its own
+    elif course and not load_key:
+        axis = None
     else:
         axis = PAPER_LOADS if as_in_paper else _multiples(key, standard, family.factors)
+    if load_key and axis is None:
+        raise InputError(f"--load-key {key}: the scenario gives it no value to scale. Add --loads.")
 
     listed = [item for text in controllers for item in split_list(text)]
     if listed:
@@ -109,6 +118,7 @@ def define(
         family.substrate,
         _nearest(axis, standard),
         convert(safe_S, "kg/m3", "mg/L"),
+        notes=(_COURSE_STAYS,) if axis and course and key.startswith("influent.") else (),
         optional=frozenset({*optional, OPTIMUM}),
     )
 
@@ -126,7 +136,7 @@ def without_misfits(comparison: Comparison, pool: Pool) -> Comparison:
     return replace(
         comparison,
         study=Study(study.name, study.scenario, kept, study.axes),
-        notes=tuple(f"{label} is left out. {refused[label]}" for label in misfits),
+        notes=(*comparison.notes, *(f"{name} is left out. {refused[name]}" for name in misfits)),
     )
 
 

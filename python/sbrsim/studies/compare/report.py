@@ -40,8 +40,8 @@ class ComparisonReport:
 
         def rank(label: str) -> tuple[int, float]:
             held = [run.figures for run in self._runs[label] if _holds(run)]
-            ratios = [each["time_over_optimum"] or each["reaction_time_h"] for each in held]
-            return -len(held), sum(ratios)
+            times = [each["time_over_optimum"] or each["time_to_target_h"] or 0 for each in held]
+            return -len(held), sum(times)
 
         return sorted((label for label in self._labels if label != OPTIMUM), key=rank)
 
@@ -122,11 +122,9 @@ class ComparisonReport:
         met = [bool(run.figures.get("target_met")) for run in runs]
         if all(run.status == "ok" and run.figures["target_met"] is None for run in runs):
             return "Ran, but the plant gives no substrate to judge the target by."
-        if not any(met):
-            return "Never meets the target."
-        text = f"Meets the target {self._where(met)}"
+        text = f"Meets the target {self._where(met)}" if any(met) else "Never meets the target"
         ratios = [run.figures["time_over_optimum"] for run, ok in zip(runs, met, strict=True) if ok]
-        if all(ratios):
+        if ratios and all(ratios):
             span = dict.fromkeys(f"{pick(ratios):.2f}" for pick in (min, max))
             text += f", in {' to '.join(span)} times the optimum"
         unsafe = [bool(run.figures.get("time_above_safe_h")) for run in runs]

@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from sbrsim.errors import InputError, suggest
 from sbrsim.formats import check_format
 from sbrsim.locations import SCENARIOS
-from sbrsim.scenario import as_mapping, bundled, load, parse_value, read_toml
+from sbrsim.scenario import bundled, load, parse_value, read_toml
 from sbrsim.scenario.loading import FILE_KEYS
 from sbrsim.scenario.schema import Whole
 from sbrsim.settings import Settings, default
@@ -54,23 +54,21 @@ def define(
     *,
     vary: Sequence[str] = (),
     controllers: Sequence[str] = (),
-    changes: Sequence[str] = (),
+    changes: Mapping[str, object] | None = None,
     samples: int | None = None,
+    seed: int | None = None,
 ) -> Sweep:
     """The sweep in the file `source`, or of that scenario. The other arguments go on top."""
-    spec, folder = _read(source, samples)
-    scenario = load(spec.scenario, _leaves(spec.changes, folder) | as_mapping(changes))
-    typed = dict(map(_typed_variation, vary))
-    if len(typed) < len(vary):
-        raise InputError("--vary names a key twice. Give all of its values in one list.")
-    varied = {
-        key: _variation(key, value, folder) for key, value in _flatten(spec.vary, _is_variation)
-    } | {key: _variation(key, value, None) for key, value in typed.items()}
+    spec, folder = _read(source, {"samples": samples, "seed": seed})
+    changes = dict(changes or {})
+    scenario = load(spec.scenario, _leaves(spec.changes, folder) | changes)
+    varied = _varied(spec.vary, folder, vary, fixed=changes)
 
     listed: Sequence[object] = [item for text in controllers for item in split_list(text)]
     if listed:
         folder = None
-    listed = listed or spec.controllers
+    elif "controller.type" not in changes:
+        listed = spec.controllers
     if (types := varied.pop("controller.type", None)) is not None:
         if listed or not isinstance(types, Input):
             raise InputError("List the controllers under `controllers` or --controllers alone.")
@@ -86,7 +84,7 @@ def define(
 
     axes = [each for each in varied.values() if isinstance(each, Input)]
     uncertain = [each for each in varied.values() if isinstance(each, Distribution)]
-    if spec.samples and not uncertain:
+    if spec.samples and not uncertain and (samples or not (changes or vary)):
         raise InputError("samples is given, but no key has a distribution. Remove it, or add one.")
     count = (spec.samples or DEFAULT_SAMPLES) if uncertain else 1
     refuse_too_many(count * math.prod(map(len, axes)) * len(taking_part))
@@ -96,7 +94,23 @@ def define(
     return Sweep(study, spec.figures, method, {each.key: each.text for each in uncertain})
 
 
-def _read(source: str, samples: int | None) -> tuple[SweepFile, Path | None]:
+def _varied(
+    in_file: Mapping[str, Any], folder: Path | None, vary: Sequence[str], fixed: Collection[str]
+) -> dict[str, Input | Distribution]:
+    """The file's variations, but for the keys that --set has `fixed`, and those of --vary."""
+    typed = dict(map(_typed_variation, vary))
+    if len(typed) < len(vary):
+        raise InputError("--vary names a key twice. Give all of its values in one list.")
+    if both := [key for key in typed if key in fixed]:
+        raise InputError(f"{both[0]} is given to both --set and --vary. Remove one.")
+    return {
+        key: _variation(key, value, folder)
+        for key, value in _flatten(in_file, _is_variation)
+        if key not in fixed
+    } | {key: _variation(key, value, None) for key, value in typed.items()}
+
+
+def _read(source: str, options: Mapping[str, int | None]) -> tuple[SweepFile, Path | None]:
     exists = os.path.isfile(source)  # noqa: PTH113  (false for too long a name)
     names = bundled() | bundled_sweeps()
     if not exists and source not in names:
@@ -106,10 +120,15 @@ def _read(source: str, samples: int | None) -> tuple[SweepFile, Path | None]:
         )
     path = Path(source) if exists else names[source]
     document = read_toml(path)
-    given = {} if samples is None else {"samples": samples}
+    given = {key: value for key, value in options.items() if value is not None}
     if not document.keys() & {"scenario", "vary", "controllers"}:
         return SweepFile.parse({"scenario": str(path), **given}), None
     check_format(document.get("format", FORMAT), FORMAT, str(path))
+    if not document.get("scenario"):
+        raise InputError(
+            f"{path} does not name the scenario to start from. A sweep file is a file of its own, "
+            'and begins with a line such as scenario = "toxic" or scenario = "my_plant.toml".'
+        )
     spec, folder = SweepFile.parse(document | given), path.absolute().parent
     if Path(spec.scenario).suffix:  # bundled names have none
         beside = within(folder, spec.scenario.replace("\\", "/"))

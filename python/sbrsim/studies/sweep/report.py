@@ -190,10 +190,11 @@ class SweepReport:
             times, ended = outputs["time_to_target_h"], self._reaction
             missed = np.isnan(times) & np.isfinite(ended)
             outputs["time_to_target_h"] = np.where(missed, np.nanmax(ended), times)
-        # A handful of misses, or of hits, says nothing about their cause.
+        # Among samples, a handful of misses or of hits says nothing about their cause.
         others = tuple(range(self._met.ndim - 1))
         rarer = np.minimum(self._met.sum(others), (1 - self._met).sum(others))
-        return outputs | {"target_met": np.where(rarer >= 5, self._met, np.nan)}
+        telling = rarer >= (5 if self._study.sampled else 1)
+        return outputs | {"target_met": np.where(telling, self._met, np.nan)}
 
     def _add_effects(self, page: Page) -> None:
         study = self._study
@@ -216,7 +217,8 @@ class SweepReport:
                 plots.effects(study, found),
                 "The share of a figure's variance that each input explains by itself (first-order "
                 "Sobol' index). The rest comes from inputs acting together, and from noise. A run "
-                "that missed the target counts with the longest reaction time of the study."
+                "that missed the target counts with the longest reaction time of the study; one "
+                "that did not finish counts only as a miss."
                 + f" For sampled inputs it is SALib's estimate: under {chance} % may be chance."
                 * estimated,
             )
