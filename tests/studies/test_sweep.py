@@ -194,7 +194,7 @@ def test_only_a_longer_time_limit_repeats_a_run_that_passed_it(tmp_path):
     assert (out / "runs.jsonl").read_text().count('"timeout"') == 1
 
 
-def test_on_a_small_grid_the_key_that_decides_the_target_is_ranked():
+def test_a_small_grid_is_printed_and_the_key_that_decides_the_target_is_ranked():
     sweep = define("quick.toml", vary=["influent.S=90, 100 mg/L", "cycle.pump=5, 6 L/h"])
     records = [
         Record(run, "ok", {"target_met": True, "reaction_time_h": run}, "", 1)
@@ -202,5 +202,10 @@ def test_on_a_small_grid_the_key_that_decides_the_target_is_ranked():
         else Record(run, "unattainable", {}, "", 1)
         for run in range(1, 5)
     ]
-    met = SweepReport(sweep, Table(sweep.study, records))._outputs_to_explain()["target_met"]
+    report = SweepReport(sweep, Table(sweep.study, records))
+    assert [line.split() for line in report.printed_runs()[1:3]] == [
+        ["1", "ftc", "90", "5", "ok", "1"],
+        ["2", "ftc", "90", "6", "unattainable", "-"],
+    ]
+    met = report._outputs_to_explain()["target_met"]
     assert effects(met[..., 0], [], sweep.study.axes)[0] == ("cycle.pump", 1)

@@ -65,7 +65,7 @@ def local_client(threads: int) -> Iterator[Any]:
 
 def _is_news(record: logging.LogRecord) -> bool:
     """A closed cluster can leave an expired timer, which asyncio reports when it is collected."""
-    expired = record.exc_info is not None and record.exc_info[0] is TimeoutError
+    expired = isinstance(record.exc_info, tuple) and record.exc_info[0] is TimeoutError
     return not (expired and "never retrieved" in record.getMessage())
 
 

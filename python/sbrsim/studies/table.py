@@ -80,6 +80,14 @@ class Table:
             writer.writerows(map(_cell, row) for row in self.rows())
 
 
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as lines for a terminal: the first column to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]
+
+
 def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()

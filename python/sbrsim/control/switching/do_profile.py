@@ -58,13 +58,13 @@ class DoProfile(Controller):
         self._model = model = settings.believed(context)
         if "O" not in model.states:
             raise InputError(
-                f"do_profile plans the dissolved oxygen, and {model.name} has none. Use a plant "
-                'that has, such as "six_state", or set controller.type = "optimal_switching".'
+                f"A DO profile needs a plant with dissolved oxygen, and {model.name} has none. "
+                'Set plant.model to one that has, such as "six_state".'
             )
-        for name in set(settings.measured) - set(model.outputs):
+        if missing := [name for name in settings.measured if name not in model.outputs]:
             raise InputError(
-                f"controller.measured: {model.name} has no output '{name}'. "
-                + suggest(name, model.outputs)
+                f"controller.measured: {model.name} has no output '{missing[0]}'. "
+                + suggest(missing[0], model.outputs)
             )
         self.reads = ("O", *settings.measured)
         self._optimiser = TimeEnergy(

@@ -13,7 +13,7 @@ from sbrsim.report.style import GREY, new_figure
 from sbrsim.studies import drawing
 from sbrsim.studies.compare.definition import OPTIMUM, Comparison
 from sbrsim.studies.store import Record
-from sbrsim.studies.table import Table
+from sbrsim.studies.table import Table, aligned
 
 _PAPERS = ("removal", "efficiency")
 _PLOTTED = {
@@ -46,14 +46,8 @@ class ComparisonReport:
         return sorted((label for label in self._labels if label != OPTIMUM), key=rank)
 
     def lines(self) -> list[str]:
-        rows = self._overview()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        aligned = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-            for row in rows
-        ]
         verdicts = [f"{label}: {self._verdict(label)}" for label in self.ranking()]
-        return [self._key(), *aligned, "", *verdicts]
+        return [self._key(), *aligned(self._overview()), "", *verdicts]
 
     def page(self) -> Page:
         loads = self._comparison.loads

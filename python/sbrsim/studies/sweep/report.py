@@ -19,15 +19,20 @@ from sbrsim.studies.sweep.statistics import (
     interval,
     percentiles,
 )
-from sbrsim.studies.table import Table
+from sbrsim.studies.table import Table, aligned
 
 MOST_ROWS = 200
+MOST_PRINTED = 24
 _USUAL = ("time_to_target_h", "S_peak_mg_L", "aeration_energy_kWh", "reaction_time_h")
 
 
 def _percent(share: float) -> str:
     text = f"{100 * share:.1f}"
     return ">99.9" if text == "100.0" and share < 1 else text.removesuffix(".0")
+
+
+def _brief(value: object) -> str:
+    return "-" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
 class SweepReport:
@@ -64,6 +69,16 @@ class SweepReport:
                 line += f": a probability of {self._probability(met)}"
             lines.append(line + (f". S passed its safe limit in {unsafe:,}." if unsafe else "."))
         return lines
+
+    def printed_runs(self) -> list[str]:
+        """The plotted figures of a grid that is small enough to read in the terminal."""
+        study, header = self._study, self._table.header()
+        if study.sampled or study.size > MOST_PRINTED:
+            return []
+        up_to_status = range(header.index("status") + 1)
+        columns = [*up_to_status, *map(header.index, self._figures)]
+        rows = [[_brief(row[n]) for n in columns] for row in self._table.rows()]
+        return [*aligned([[header[n] for n in columns], *rows]), ""]
 
     def page(self) -> Page:
         study = self._study

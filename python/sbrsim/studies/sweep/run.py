@@ -16,4 +16,5 @@ def run(sweep: Sweep, folder: Path, pool: Pool, *, restart: bool = False) -> Out
         write_whole(folder / TABLE, table.write)
         report = SweepReport(sweep, table)
         write_whole(folder / REPORT, report.page().write)
-    return Outputs(folder, report.lines(), report.warnings, table.any_finished)
+        lines = [*report.printed_runs(), *report.lines()]
+    return Outputs(folder, lines, report.warnings, table.any_finished)
