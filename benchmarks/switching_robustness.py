@@ -132,7 +132,9 @@ def main(plant="six_state", count=200, first_seed=0):
     on_oxygen = study.row("DO only", {"type": "do_switching", **believing}, probe=PROBE)
 
     # Chosen in hindsight on these very batches, which favours the schedules.
-    schedules = list(study.schedules())
+    schedules = [
+        (hours, share) for hours, share in study.schedules() if sum(hours) < HORIZON / 3600
+    ]
     best = max(share for _, share in schedules)
     for label, least in (("90 %", 0.9), ("as reliable as DO only", on_oxygen)):
         label = f"fastest schedule, {label}" if least <= best else "most reliable schedule"

@@ -117,3 +117,28 @@ def test_best_effort_comes_close_without_waiting_for_ever(problem):
     assert not effort.meets_limits
     assert -STARVED.room(hours(effort)).min() < 1.06 * closest.excess
     assert effort.total < 12 * 3600
+
+
+# Its anoxic phase runs on the last of the carbon, where more time gains next to nothing.
+SLOW_TO_GAIN = {
+    "mu1_max": 0.077, "K_S1": 57.8431, "mu2_max": 0.0511, "K_S2": 0.5962, "mu3_max": 0.0612,
+    "K_S3": 42.2562, "K_S4": 3.2099, "k1": 2.339, "k2": 3.6419, "k3": 3.6419, "k4": 0.9362,
+    "k5": 0.6036, "X1_0": 1891.5, "X2_0": 64.195, "S2_0": 22.4556, "S3_0": 0.7695,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("values", "carbons"), [({}, (690, 694.25, 695.2, 700)), (SLOW_TO_GAIN, (189.5, 190.5, 192))]
+)
+def test_a_barely_attainable_load_is_not_refused(problem, values, carbons):
+    plans = [Planner(*problem(changed(STARVED, **values, S1_0=S1))).fastest() for S1 in carbons]
+    assert all(plan.meets_limits for plan in plans)
+    assert np.all(np.diff([plan.total for plan in plans]) < 0)  # more carbon, less time
+
+
+@pytest.mark.parametrize("carbon", [634, 636, 640])
+def test_whole_steps_meet_the_limits_on_the_last_of_the_carbon(problem, carbon):
+    reaction, z, limits, horizon = problem(changed(STARVED, S1_0=carbon))
+    planner = Planner(reaction, z, {name: 0.9999 * x for name, x in limits.items()}, horizon)
+    plan = planner.fastest()
+    assert planner.in_steps(plan, 1.0).meets_limits

@@ -38,7 +38,7 @@ def attainable_plan(
     doses = _DOSES if _CARBON in reaction.model.outputs else []
     if enough := next((dose for dose in doses if plan_with(dose).meets_limits), None):
         too_little = enough / 2 if enough > doses[0] else 0.0
-        for _ in range(7):
+        for _ in range(9):
             dose = (too_little + enough) / 2
             too_little, enough = (
                 (too_little, dose) if plan_with(dose).meets_limits else (dose, enough)

@@ -18,6 +18,7 @@ from sbrsim.control.switching.survey import survey
 
 _SLACK = 2e-5  # the optimiser ends on a limit, to either side by about this share of it
 _PATIENCE = 15  # trials without gain
+_NEAR_MISS = 0.1  # share of a limit
 _BLIP = 300.0
 _NUDGE = 0.01  # s; for derivatives by the durations
 
@@ -102,10 +103,7 @@ class Planner:
         plans = [plan for start in found.promising[: self._starts] if (plan := self.near(start))]
         if plans:
             return min(plans, key=lambda plan: plan.total)
-        approached = (
-            _in_boxes(self._approach, start, self._worst) for start in found.closest[: self._starts]
-        )
-        closest = [np.zeros(3), *(durations for durations in approached if durations is not None)]
+        closest = [np.zeros(3), *map(self._closest, found.closest[: self._starts])]
         shortened = [self.near(start) for start in closest if self._worst(start) <= _SLACK]
         return min(
             [*filter(None, shortened), *map(self._plan, closest)],
@@ -144,7 +142,9 @@ class Planner:
         """
         exact = np.array(plan.durations)
         excess, slopes = self._ending(exact)
-        offsets = np.array(list(product(range(-3, 4), range(-8, 60), range(-3, 8))))
+        # Where carbon is scarce, it takes a long anoxic time to make up for one step of air.
+        anoxic = [*range(-8, 60), *np.geomspace(60, 6000, 40).round()]
+        offsets = np.array(list(product(range(-3, 4), anoxic, range(-3, 8))))
         options = (np.round(exact / step) + offsets) * step
         options = options[((options >= 0) & (options <= self._longest)).all(axis=1)]
         expected = (excess + (options - exact) @ slopes.T).max(axis=1)
@@ -188,6 +188,33 @@ class Planner:
             )
             settled = result.success and np.abs(result.x - start / unit).max() < 0.99 * reach
         return min(met, key=np.sum, default=None), settled
+
+    def _closest(self, start: Array) -> Array:
+        """The durations with the least excess that a search from `start` finds.
+
+        A near miss is tried again from the far side of the two plateaus on which a search stalls:
+        air after the ammonium is gone, and an anoxic phase that has next to no carbon left.
+        """
+
+        def approached(start: Array) -> Array:
+            found = _in_boxes(self._approach, start, self._worst)
+            return start if found is None else found
+
+        best = approached(start)
+        if self._starts or not _SLACK < self._worst(best) < _NEAR_MISS:
+            return best
+        trimmed = self._trimmed(best)
+        stretched = trimmed + np.array([0.0, 0.95 * (self._horizon - trimmed.sum()), 0.0])
+        retries = map(approached, (trimmed, stretched))
+        return next((again for again in retries if self._worst(again) <= _SLACK), best)
+
+    def _trimmed(self, durations: Array) -> Array:
+        """The sequence with the shortest last phase that does no worse."""
+        bar, low, high = self._worst(durations) + _SLACK, durations * [1, 1, 0], durations
+        for _ in range(10):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self._worst(middle) <= bar else (middle, high)
+        return high
 
     def _approach(self, start: Array, reach: float) -> _Outcome:
         """Lowers the worst excess, until there is none."""
