@@ -74,6 +74,8 @@ def _classes_of(path: Path, source: str) -> dict[str, type[Controller]]:
     module = ModuleType(f"sbrsim_user_{hashlib.sha256(source.encode()).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and pydantic look their module up
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that it can import the modules beside it
     try:
         exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
@@ -143,5 +145,7 @@ def table_of(controller: Controller) -> dict[str, Any]:
     identity = next(({"type": name} for name, value in names.items() if value == target), None)
     if identity is None:
         file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+        if kind.__module__ == "__main__":  # loading that file again would run the whole script
+            file = None
         identity = {"type": kind.__name__} | ({"file": str(Path(file).absolute())} if file else {})
     return identity | kind.Settings.completed(getattr(controller, "written_settings", {}))

@@ -43,13 +43,15 @@ DISPLAY = {
 }
 
 _NUMBER = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?))(.*)", re.I)
+# An exponent of a unit, or the 1 of 1/h.
+_PLAIN_DIGITS = re.compile(r"[^\W\d]\)?\s*(\*\*|\^)\s*\(?-?\d(\.\d+)?|(^|\()1(?=\)?\s*/)")
 _SPELLINGS = (
     (r"[°º]\s*C\b|\bdeg\s*C\b|^C$", "degC"),
     (r"[°º]\s*F\b", "degF"),
     (r"(?i)\bppm\b", "(mg/L)"),  # as in water, not pint's pure number
     (r"(?i)\bppb\b", "(ug/L)"),
     (r"(?i)\bmg\s*/\s*l\b", "mg/L"),
-    (r"(?i)\bmgd\b", "(1e6*gallon/day)"),
+    (r"(?i)\bmgd\b", "(megagallon/day)"),
     (r"(?i)\bgpm\b", "(gallon/min)"),
     (r"(?i)\blpm\b", "(L/min)"),
     (r"g\s*(?:O2|COD|BOD|N|VSS|TSS|SS)\b", "g"),  # what is weighed is no part of the unit
@@ -73,15 +75,12 @@ def _ask_pint(text: str) -> Unit:
     for pattern, replacement in _SPELLINGS:
         spelled = re.sub(pattern, replacement, spelled)
     try:
-        if len(spelled) > 80 or re.search(
-            r"(\*\*|\^)(?!\s*\(?-?\d(\.\d+)?\)?\s*($|[/)\sA-Za-z]|\*(?!\*)))", spelled
-        ):
-            raise ValueError("pint would evaluate a tower of powers")
-        one = (
-            _registry().Quantity(spelled)
-            if "degC" not in spelled and "degF" not in spelled
-            else _registry().Quantity(1.0, spelled)
-        )
+        # pint would work out any arithmetic, however long that takes.
+        if len(spelled) > 80 or re.search(r"[\d^]|\*\*", _PLAIN_DIGITS.sub("", spelled)):
+            raise ValueError("numbers that are no exponents")
+        one = _registry().Quantity(1.0, spelled)
+        if any(abs(power) > 9 for _, power in one.unit_items()):
+            raise ValueError("a tower of powers")
         offset = float(_registry().Quantity(0.0, one.units).to_base_units().magnitude)
         base = one.to_base_units()
     except Exception:  # pint reports bad text with a dozen unrelated types

@@ -146,9 +146,10 @@ def test_influent_steps_and_files_are_fed_exactly(tmp_path):
     assert sbrsim.simulate("toxic", from_file).cycles[0]["S_fed_g"] == pytest.approx(1.2, rel=1e-3)
 
 
-def test_a_command_that_is_no_number_fails_the_run():
-    with pytest.raises(sbrsim.RunError, match=r"t = 900 s.*Q_in to nan"):
-        sbrsim.simulate("toxic", controller=Spy((), flow=math.nan))
+@pytest.mark.parametrize("flow", [math.nan, None, "1"])
+def test_a_command_that_is_no_number_fails_the_run(flow):
+    with pytest.raises(sbrsim.RunError, match=rf"t = 900 s.*Q_in to {flow!r}"):
+        sbrsim.simulate("toxic", controller=Spy((), flow=flow))
 
 
 def test_the_planning_model_has_the_probe_of_the_run():

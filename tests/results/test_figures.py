@@ -30,6 +30,10 @@ def test_figures_are_those_of_every_step_whatever_is_logged():
         ({"controller.type": "ftc", "controller.reaction": "2 h"}, "safe concentration of 200"),
         ({"controller.type": "toc", "plant.parameters.kLa": "7 1/h"}, "Oxygen ran short"),
         ({"controller.type": "ftc", "influent.S": "100 mg/L"}, "biomass starved"),
+        (
+            {"controller.type": "toc", "plant.parameters": {"Os": "7 g/L", "O0": "7 g/L"}},
+            "unit of O",
+        ),
         ({"cycle.max_reaction": "1 h"}, "max_reaction ran out"),
     ],
 )

@@ -84,7 +84,7 @@ def test_users_text_stays_text_and_a_failed_run_loses_nothing(tmp_path):
 
 def test_someone_elses_file_is_not_overwritten(tmp_path):
     (tmp_path / "scenario.toml").write_text("# a day's work\nname = 'mine'\n")
-    with pytest.raises(sbrsim.InputError, match="not from a run of sbrsim"):
+    with pytest.raises(sbrsim.InputError, match="not from a simulation"):
         sbrsim.simulate(tmp_path / "scenario.toml", out=tmp_path)
     assert contents(tmp_path) == {"scenario.toml": b"# a day's work\nname = 'mine'\n"}
 

@@ -1,6 +1,9 @@
 """A user's controller, from a file or from a plug-in."""
 
 import os
+import subprocess
+import sys
+import tomllib
 
 import pytest
 
@@ -52,6 +55,21 @@ def test_class_in_a_file_runs_with_its_settings_and_reruns(tmp_path):
 def test_mistakes_are_named(tmp_path, source, table, words):
     with pytest.raises(sbrsim.InputError, match=words):
         run(tmp_path, source, **table)
+
+
+def test_it_may_import_a_module_beside_it(tmp_path):
+    (tmp_path / "my_constants.py").write_text('LATER = "2 h"\n')
+    source = "from my_constants import LATER\n" + SOURCE.replace('"1 h"', "LATER")
+    assert run(tmp_path, source).cycles[0]["reaction_time_h"] == 2
+
+
+def test_a_saved_scenario_never_names_the_running_script(tmp_path):
+    script = (
+        SOURCE + 'import sbrsim\nprint(sbrsim.simulate("toxic", controller=Timed()).scenario_toml)'
+    )
+    (tmp_path / "script.py").write_text(script)
+    saved = subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True)
+    assert tomllib.loads(saved)["controller"] == {"type": "Timed", "stop_after": "1 h"}
 
 
 def test_a_bug_fails_the_run_with_its_line(tmp_path):

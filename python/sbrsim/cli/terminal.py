@@ -18,11 +18,16 @@ _QUIET_SECONDS = 2.0
 _LOG_EVERY_SECONDS = 10.0
 
 
-def load_scenario(name: str, overrides: list[str] | None, plant: Path | None = None) -> Scenario:
+def changes_of(overrides: list[str] | None, plant: Path | None) -> dict[str, Any]:
+    """`--set` and `--plant` as changes to a scenario."""
     changes = as_mapping(overrides)
     if plant:
         changes["plant.modelica" if plant.suffix.lower() == ".mo" else "plant.fmu"] = str(plant)
-    return load(name, changes)
+    return changes
+
+
+def load_scenario(name: str, overrides: list[str] | None, plant: Path | None = None) -> Scenario:
+    return load(name, changes_of(overrides, plant))
 
 
 def default_folder(scenario: str) -> Path:

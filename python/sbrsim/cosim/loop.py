@@ -4,6 +4,7 @@ import math
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Real
 from operator import itemgetter
 from typing import Any
 
@@ -27,6 +28,9 @@ def blame(controller: Controller) -> Iterator[None]:
     except (SbrsimError, BrokenPipeError):
         raise
     except Exception as error:
+        for name in controller.drives:
+            if not isinstance(command := getattr(controller, name), Real):
+                raise _no_number(name, command) from error
         frame = traceback.extract_tb(error.__traceback__)[-1]
         raise RunError(
             f"The controller {type(controller).__name__} failed: {type(error).__name__}: {error} "
@@ -116,4 +120,8 @@ class Loop:
 def _below_range(actuator: str, command: float) -> float:
     if command < 0:
         return 0.0
-    raise RunError(f"The controller set {actuator} to {command}; it must be a finite number.")
+    raise _no_number(actuator, command)
+
+
+def _no_number(actuator: str, command: object) -> RunError:
+    return RunError(f"The controller set {actuator} to {command!r}; it must be a finite number.")

@@ -131,6 +131,7 @@ class Assembly:
         driven = {
             link.variable: link.signal for ports in self.ports.values() for link in ports.inputs
         }
+        unknown = []
         for name, value in written.items():
             if name in driven:
                 raise InputError(
@@ -147,7 +148,10 @@ class Assembly:
                     offered[name], value, plant.units.get(name), mass
                 )
             elif not self._pass_over(name, value):
-                raise parameters.refuse_unknown(name, (part.description for part in holders))
+                unknown.append(name)
+        if unknown:
+            descriptions = [part.description for part in holders]
+            raise parameters.refuse_unknown(unknown, descriptions)
         replaced = [n for n in written.keys() & given if not _same(given[n], offered[n].start)]
         if plant.file and self.entry and replaced:
             self.notices.append(

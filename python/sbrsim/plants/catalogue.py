@@ -41,7 +41,9 @@ OXYGEN = 0.031998
 
 PLANTS = {
     "toxic": BuiltinPlant("Toxic", "An inhibitory substrate: Haldane kinetics, 4-chlorophenol"),
-    "monod": BuiltinPlant("Monod", "A substrate that does not inhibit: Monod kinetics", passes_over=("Ki",)),
+    "monod": BuiltinPlant(
+        "Monod", "A substrate that does not inhibit: Monod kinetics", passes_over=("Ki",)
+    ),
     "phenol": BuiltinPlant(
         "Phenol",
         "Lobo's phenol oxidation, whose oxygen demand varies with the phenol",

@@ -111,7 +111,7 @@ class FmuController(Controller):
         written = {**self.settings.model_extra, **self.settings.parameters}
         for name, given in parameters.flattened(written):
             if name not in offered:
-                raise parameters.refuse_unknown(name, [self._part.description], "controller")
+                raise parameters.refuse_unknown([name], [self._part.description], "controller")
             values[name] = parameters.converted(
                 offered[name], given, units.get(name), None, "controller"
             )

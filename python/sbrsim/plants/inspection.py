@@ -106,7 +106,9 @@ def inspect_fmu(path: Path) -> Inspection:
         if variable.causality == "parameter" and variable.unit
     } | (AerationBeliefs.model_fields.keys() if biology else set())
     services = {
-        name: _service(kind, offered, believable) for name, kind in controllers.available().items()
+        name: _service(kind, offered, believable)
+        for name, kind in controllers.available().items()
+        if name != "fmu"  # what that one needs depends on its file
     }
     return Inspection(path, description, signals, services)
 

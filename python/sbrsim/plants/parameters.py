@@ -1,7 +1,7 @@
 """A scenario's parameter values, checked against the FMUs and converted to their units."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ from sbrsim.errors import InputError, suggest
 from sbrsim.fmi import Description, Instance, Variable
 from sbrsim.units import DISPLAY, UnitError, display, parse_unit, quantity, split_quantity
 
+_MOST_TYPOS = 2
 _ORIGIN = re.compile(r"\s*\[(printed|derived|assumed|fitted)\]\s*$")
 
 
@@ -60,10 +61,15 @@ def settable(description: Description) -> dict[str, Variable]:
 
 
 def refuse_unknown(
-    name: str, descriptions: Iterable[Description], table: str = "plant"
+    unknown: Sequence[str], offered: Sequence[Description], table: str = "plant"
 ) -> InputError:
-    key, offered = f"{table}.parameters.{name}", list(descriptions)
+    name, key = unknown[0], f"{table}.parameters.{unknown[0]}"
     names = [n for d in offered for n, v in d.variables.items() if v.causality == "parameter"]
+    if len(unknown) > _MOST_TYPOS:
+        return InputError(
+            f"{table}.parameters: this {table} has no {', '.join(unknown)}. Were they meant for "
+            f"another? Remove them. {suggest('', names, most=60)}"
+        )
     cause = f"is not a parameter of this {table}"
     if any(name in description.variables for description in offered):
         cause = "cannot be set: the model computes it, or holds it constant"

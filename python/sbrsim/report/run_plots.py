@@ -48,6 +48,9 @@ def _substrate(name: str, series: Series, summary: Mapping[str, Any], axes: Any)
     if f"{name}_measured" in series:
         sampled = series[f"{name}_measured"]
         axes.step(series.time, sampled, where="post", color=GREY, linewidth=0.9, label="analyser")
+    if f"{name}_estimate" in series:
+        believed = np.where(series["phase"] <= Phase.REACT, series[f"{name}_estimate"], np.nan)
+        axes.plot(series.time, believed, color=PURPLE, linewidth=0.9, label="estimated")
     if name == "S":
         safe, S_star = summary["limits"]["safe_S_mg_L"], summary["S_star_mg_L"]
         if values.max() > safe / 2:

@@ -12,11 +12,12 @@ _LOW_OXYGEN_H = 5 / 60
 # Every reaction ends with a little time below the target.
 _STARVATION_H = 0.5
 _STARVATION_SHARE = 0.15
+_MOST_OXYGEN_MG_L = 100  # twice what pure oxygen gives
 _MOST_ALARMS = 8
 
 
 def duration(hours: float) -> str:
-    return f"{hours * 60:.3g} min" if hours < 1 else f"{hours:.4g} h"
+    return f"{hours * 60:.3g} min" if abs(hours) < 1 else f"{hours:.4g} h"
 
 
 def _where(numbers: Sequence[int], total: int) -> str:
@@ -51,9 +52,9 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
         "time_low_oxygen_h",
         lambda _: _LOW_OXYGEN_H,
         lambda cycle: (
-            f"Oxygen ran short{{where}}: with the air full on, DO was under "
+            f"Oxygen ran short{{where}}: while full air was called for, DO was under "
             f"{limits['min_O_mg_L']:.3g} mg/L for {duration(cycle['time_low_oxygen_h'])}. "
-            "More air or less biomass would help."
+            "Check the aeration: more air or less biomass would help."
         ),
     )
     warn(
@@ -65,6 +66,14 @@ def findings(summary: Mapping[str, Any], events: Sequence[RunEvent]) -> list[str
         ),
     )
     lines += _lost_water(cycles)
+    warn(
+        "O_min_mg_L",
+        lambda _: _MOST_OXYGEN_MG_L,
+        lambda cycle: (
+            f"DO never fell under {cycle['O_min_mg_L']:.4g} mg/L, which no water holds. Check the "
+            "unit of O in [plant.signals]."
+        ),
+    )
     cut_short = sorted({event.cycle for event in events if event.name == "time limit"})
     if cut_short:
         lines.append(

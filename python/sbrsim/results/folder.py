@@ -44,7 +44,7 @@ def check_target(folder: Path) -> None:
         theirs = [name for name in FILES if (place / name).exists()]
         if theirs and not _holds_results(place):
             raise InputError(
-                f"{place / theirs[0]} is not from a run of sbrsim, and the results would overwrite "
+                f"{place / theirs[0]} is not from a simulation, and the results would overwrite "
                 "it. Move it, or choose another folder with --out."
             )
 

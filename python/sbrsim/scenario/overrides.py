@@ -30,7 +30,9 @@ def as_mapping(overrides: Overrides) -> dict[str, Any]:
     if isinstance(overrides, Mapping):
         return {
             # Lists and tables may come as text too, just as on the command line.
-            key: parse_value(value) if isinstance(value, str) and value[:1] in ("[", "{") else value
+            str(key): parse_value(value)
+            if isinstance(value, str) and value[:1] in ("[", "{")
+            else value
             for key, value in overrides.items()
         }
     pairs = {}

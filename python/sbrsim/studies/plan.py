@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from sbrsim.control.base import Controller
 from sbrsim.control.switching.do_profile import WEIGHTS, DoProfile
 from sbrsim.control.switching.optimal_switching import OptimalSwitching
 from sbrsim.control.switching.phases import Plan
@@ -99,8 +100,7 @@ def plan(scenario: Scenario, *, attainable: bool = False, front: bool = False) -
     )
     assert isinstance(controller, OptimalSwitching)
     refusal = None
-    for _ in range(round(scenario.cycle.preaeration / context.step)):
-        controller.watch(0.0)
+    _preaerate(controller, scenario)
     controller.begin(0.0)
     try:
         controller.step(0.0, *[math.nan] * len(controller.reads))
@@ -122,6 +122,11 @@ def plan(scenario: Scenario, *, attainable: bool = False, front: bool = False) -
         front=_front(scenario) if front and not refusal else None,
         attainable=_attainable_set(reaction, start, limits, horizon) if attainable else None,
     )
+
+
+def _preaerate(controller: Controller, scenario: Scenario) -> None:
+    for _ in range(round(scenario.cycle.preaeration / scenario.simulation.step)):
+        controller.watch(0.0, *[math.nan] * len(controller.reads))
 
 
 def _attainable_set(
@@ -150,4 +155,5 @@ def _attainable_set(
 def _front(scenario: Scenario) -> dict[float, "Profile"]:
     controller, _ = prepared_controller(scenario.with_overrides({"controller.type": "do_profile"}))
     assert isinstance(controller, DoProfile)
+    _preaerate(controller, scenario)
     return dict(zip(WEIGHTS, controller.front(WEIGHTS), strict=True))

@@ -49,17 +49,14 @@ def command(
     restart: RestartOption = False,
 ) -> None:
     """Run a grid or a Monte Carlo study. The same command resumes one that was stopped."""
-    from sbrsim.plants.parts import is_modelica
-    from sbrsim.scenario import as_mapping
+    from sbrsim.cli.terminal import changes_of
     from sbrsim.studies.execution import default_folder, seconds_of, show_row
     from sbrsim.studies.pool import Pool
     from sbrsim.studies.sweep.definition import define
     from sbrsim.studies.sweep.run import run
 
     pool = Pool(workers, scheduler, seconds_of(time_limit))
-    changed = as_mapping(changes)
-    if plant:
-        changed["plant.modelica" if is_modelica(plant) else "plant.fmu"] = str(plant)
+    changed = changes_of(changes, plant)
     sweep = define(
         source,
         vary=vary or (),

@@ -23,6 +23,7 @@ _EARLY_DOUBT, _EARLY_DOUBT_IF_READ = 0.08, 0.03
 _LASTING, _EASED = 0.9, 0.25
 """The share of the margin kept on nitrate, where it costs scarce carbon; and what will do."""
 _STARTS = 2  # of the optimiser; the next reading will move the plan by more than further ones would
+_DEAREST, _AN_HOUR = 4.0, 3600.0  # full margins are not worth over four times the first plan
 _LAST_CALL = 60.0
 _SHIFT = 0.15  # a plan whose length changes by this share may belong in another valley
 
@@ -179,7 +180,7 @@ class Replanning(Playback):
         plan = planner(over).near(ahead)
         if plan is None or (not over and abs(plan.total - sum(ahead)) > _SHIFT * sum(ahead)):
             plan = planner(over).fastest()
-        if not plan.meets_limits:
+        if not plan.meets_limits or plan.total > _DEAREST * max(self._first_plan.total, _AN_HOUR):
             plan = planner(over, eased=True).best_effort()
         if over and any(plan.effluent[name] > limit for name, limit in self._limits.items()):
             anew = planner(0, eased=True).best_effort()
