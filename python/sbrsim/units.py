@@ -43,6 +43,8 @@ DISPLAY = {
 }
 
 _NUMBER = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?))(.*)", re.I)
+# An FMU may define a unit as a factor times base units.
+_SCALED = re.compile(r"(?:(\d[\d.]*(?:e[-+]?\d{1,2})?)\s*[* ](?![*\s]*/))?(.*)", re.S)
 # An exponent of a unit, or the 1 of 1/h.
 _PLAIN_DIGITS = re.compile(r"[^\W\d]\)?\s*(\*\*|\^)\s*\(?-?\d(\.\d+)?|(^|\()1(?=\)?\s*/)")
 _SPELLINGS = (
@@ -74,13 +76,16 @@ def _ask_pint(text: str) -> Unit:
     spelled = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-")
     for pattern, replacement in _SPELLINGS:
         spelled = re.sub(pattern, replacement, spelled)
+    scale, spelled = _SCALED.fullmatch(spelled).groups("1")  # type: ignore[union-attr]
     try:
         # pint would work out any arithmetic, however long that takes.
         if len(spelled) > 80 or re.search(r"[\d^]|\*\*", _PLAIN_DIGITS.sub("", spelled)):
             raise ValueError("numbers that are no exponents")
-        one = _registry().Quantity(1.0, spelled)
+        one = _registry().Quantity(float(scale), spelled)
         if any(abs(power) > 9 for _, power in one.unit_items()):
             raise ValueError("a tower of powers")
+        if not float(scale):
+            raise ValueError("a unit of no size")
         offset = float(_registry().Quantity(0.0, one.units).to_base_units().magnitude)
         base = one.to_base_units()
     except Exception:  # pint reports bad text with a dozen unrelated types
