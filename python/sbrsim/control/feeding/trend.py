@@ -94,7 +94,8 @@ class UptakeTrend:
         self.transfer = self.kLa * V * (self.V_ref / V) ** self.volume_exponent
         self.supply = self.transfer * self.Os
         stored = V * (O - self.O) / self.period
-        gamma = self.supply - self.transfer * 0.5 * (O + self.O) - self.flow_seen * O - stored
+        given: float = self.supply - self.transfer * 0.5 * (O + self.O)
+        gamma = given - self.flow_seen * O - stored
         self.O = O
         self.V = V
         return gamma
