@@ -79,6 +79,12 @@ def test_a_short_curve_warns_until_the_saturation_is_given(kla):
     assert not found["warnings"]
 
 
+def test_a_far_extrapolation_to_an_icy_saturation_is_not_believed(kla):
+    time = np.arange(0, 200, 2.0)
+    found = kla(time, 14 * (1 - np.exp(-time / 500)) + noise(len(time)))
+    assert (found["saturation_source"], round(found["saturation_mg_L"], 2)) == ("assumed", 9.09)
+
+
 def test_estimates_and_deviations_equal_those_of_scipy(kla):
     time, y = np.array([1.0, 2, 4, 6, 9, 12]), np.array([60.0, 131, 160, 207, 199, 231])
     (level, rate), covariance = curve_fit(

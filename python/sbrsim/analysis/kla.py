@@ -22,6 +22,7 @@ from sbrsim.units import display
 _FEET = (0.2, 0.3, 0.4)
 _FOOT_WITH_LAG = 0.03
 _LEAST_RECOVERY = 2 / 3  # of a fall, for the log to count as a re-aeration
+_COLD = FREEZING + 10  # a far extrapolation is no evidence of colder water than this
 MG_L, PER_H = 1e3, 3600.0
 
 
@@ -123,7 +124,7 @@ def _is_wild(fit: Approach, water: Water) -> bool:
         return True
     if fit.fitted[-1] > 0.6 * fit.level.value:
         return False
-    coldest = Water(water.temperature or FREEZING, water.pressure)
+    coldest = Water(water.temperature or _COLD, water.pressure)
     return fit.level.value > 1.1 * coldest.saturation and fit.level.relative_margin > 0.01
 
 
