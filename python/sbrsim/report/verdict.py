@@ -38,7 +38,7 @@ def verdict(summary: Summary) -> tuple[str, bool | None]:
 
 
 def _concentration(value: float) -> str:
-    return f"{value:.0f} mg/L" if value >= 100 else f"{round(value, 4) + 0:.3g} mg/L"
+    return f"{value:.0f} mg/L" if value >= 100 else f"{round(value, 3) + 0:.3g} mg/L"
 
 
 def _energy(kilowatt_hours: float) -> str:

@@ -103,6 +103,6 @@ def _alarms(events: Sequence[RunEvent]) -> list[str]:
     lines = []
     for name, raised in list(by_name.items())[:_MOST_ALARMS]:
         again = f" Raised {len(raised)} times." if len(raised) > 1 else ""
-        detail = f" ({raised[0].detail.rstrip('.')})" if raised[0].detail else ""
-        lines.append(f"Alarm at {raised[0].time_h:.4g} h: {name}{detail}.{again}")
+        detail = f" {raised[0].detail}" if raised[0].detail else ""
+        lines.append(f"Alarm at {raised[0].time_h:.4g} h: {name}.{detail}{again}")
     return lines
