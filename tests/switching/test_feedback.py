@@ -77,3 +77,10 @@ def test_a_failed_probe_raises_an_alarm_and_is_no_longer_believed(fault, at):
     assert "DO does not fit the model" in alarms(result)
     assert not times_of(result, "nitrification ended")
     assert 2.5 < result.cycles[0]["reaction_time_h"] < 6
+
+
+def test_a_margin_is_not_bought_at_any_price():
+    # On the wrong kind of model, the full margins would take two days without air.
+    believing = {"type": "do_switching", "model": "six_state"}
+    cycle = sbrsim.simulate("asm1", {"controller": believing, "cycle.count": 1}).cycles[0]
+    assert cycle["reaction_time_h"] < 4 * cycle["planned_time_h"]
