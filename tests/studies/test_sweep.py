@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -94,6 +95,25 @@ def test_bad_runs_are_marked_rows_and_a_changed_study_is_refused(tmp_path, pool)
     assert {file: file.read_bytes() for file in out.iterdir()} == kept
     run(sweep("fine"), out, pool, restart=True)
     assert len(table_in(out)) == 1
+
+
+def test_after_an_upgrade_a_finished_sweep_opens_and_an_unfinished_one_is_not_mixed(tmp_path, pool):
+    sweep, out = define("quick.toml", vary=["influent.S=50, 100 mg/L"]), tmp_path / "out"
+    run(sweep, out, pool)
+    table = (out / "table.csv").read_bytes()
+    head, *runs = (out / "runs.jsonl").read_text().splitlines(keepends=True)
+    older = json.loads(head)
+    older["study"] |= {"sbrsim itself": "older", "the models": "older"}
+
+    (out / "runs.jsonl").write_text("".join([json.dumps(older) + "\n", *runs]))
+    (out / "table.csv").unlink()
+    run(sweep, out, pool)
+    show_row(sweep.study, 2, out)
+    assert (out / "table.csv").read_bytes() == table
+
+    (out / "runs.jsonl").write_text("".join([json.dumps(older) + "\n", runs[0]]))
+    with pytest.raises(InputError, match="another release"):
+        run(sweep, out, pool)
 
 
 def test_a_changed_fmu_makes_another_study_and_a_moved_one_does_not(tmp_path):

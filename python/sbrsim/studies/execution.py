@@ -4,8 +4,8 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -63,19 +63,30 @@ def completed(
         for name in (TABLE, REPORT):
             if os.path.exists(folder / name):  # noqa: PTH110
                 raise InputError(f"{folder / name} is not from a study. Choose another --out.")
-    identity = study.identity()
+    identity: Mapping[str, str] = study.identity()
+    other_release = None
     try:
         is_new = not store.check_identity(folder, identity) or restart
     except store.ChangedStudyError as error:
-        if not (restart or (disposable and error.disposable)):
+        is_new = restart or (disposable and error.disposable)
+        if not is_new and isinstance(error, store.OtherReleaseError):
+            identity, other_release = error.identity, error
+        elif not is_new:
             raise
-        is_new = True
     if is_new:
         refuse_unusable(study, pool)  # before any earlier runs are discarded
     with store.open_store(
         folder, identity, study.size, afresh=is_new, disposable=disposable
     ) as runs:
-        _run_missing(study, runs, pool, folder)
+        if other_release is None:
+            _run_missing(study, runs, pool, folder)
+        elif all(run in runs for run in range(1, study.size + 1)):
+            print(
+                "These runs are from another release of sbrsim; --restart makes them anew.",
+                file=sys.stderr,
+            )
+        else:
+            raise other_release
         yield runs
 
 
@@ -127,7 +138,8 @@ def show_row(study: Study, run: int, folder: Path) -> None:
     """Write one row as a plain scenario, into a folder that holds this study or no study."""
     scenario = study.scenario_at(study.place(run))
     text = scenario.with_overrides({"name": f"Row {run} of {study.name}"}).to_toml()
-    store.check_identity(folder, study.identity())
+    with suppress(store.OtherReleaseError):
+        store.check_identity(folder, study.identity())
     path = folder / f"row-{run}.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)

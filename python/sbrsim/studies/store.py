@@ -15,6 +15,7 @@ from sbrsim.formats import check_format
 FORMAT = 1
 NAME = "runs.jsonl"
 _KIND = "sbrsim study"
+RELEASE, MODELS = "sbrsim itself", "the models"  # the parts of an identity that an upgrade changes
 
 
 class Record(NamedTuple):
@@ -31,6 +32,14 @@ class ChangedStudyError(InputError):
     def __init__(self, message: str, disposable: bool) -> None:
         super().__init__(message)
         self.disposable = disposable
+
+
+class OtherReleaseError(ChangedStudyError):
+    """The folder holds runs of this study, which another release made and called `identity`."""
+
+    def __init__(self, message: str, disposable: bool, identity: Mapping[str, str]) -> None:
+        super().__init__(message, disposable)
+        self.identity = identity
 
 
 class Store:
@@ -105,12 +114,24 @@ def check_identity(folder: Path, identity: Mapping[str, str]) -> bool:
     check_format(head.get("format"), FORMAT, str(path))
     stored = head.get("study", {})
     changed = [part for part in identity if stored.get(part) != identity[part]]
+    disposable = head.get("disposable") is True
+    if (
+        RELEASE in changed
+        and {RELEASE, MODELS} >= set(changed)
+        and stored.keys() == identity.keys()
+    ):
+        raise OtherReleaseError(
+            f"{folder} holds runs from another release of sbrsim, which this one must not add to. "
+            "Finish with that release, choose another --out, or add --restart to discard them.",
+            disposable,
+            stored,
+        )
     if changed or len(stored) != len(identity):
         raise ChangedStudyError(
             f"{folder} holds the runs of a different study. What differs: "
             f"{', '.join(changed or ['the files that it reads'])}. "
             "Choose another --out, or add --restart to discard those runs.",
-            head.get("disposable") is True,
+            disposable,
         )
     return True
 

@@ -16,9 +16,11 @@ from sbrsim.scenario import Scenario
 from sbrsim.studies.contenders import Contender
 from sbrsim.studies.inputs import Input
 from sbrsim.studies.parcel import Parcel, pack
+from sbrsim.studies.store import MODELS, RELEASE
 
 MOST_RUNS = 1_000_000
 MOST_VARIANTS = 1_000
+_PACKAGE = Path(sbrsim.__file__).parent
 
 Place = tuple[int, ...]  # the sample, the position on each axis, the contender
 
@@ -95,8 +97,9 @@ class Study:
                 json.dumps(parcel.document, sort_keys=True, default=str) for parcel in parcels
             ],
             "the varied keys or their values": [self.shape, *map(_content, self.inputs)],
-            "the models": [parcel.built for parcel in parcels],
-            "sbrsim or a controller's plug-in": list(self._code()),
+            MODELS: [parcel.built for parcel in parcels],
+            RELEASE: [*sorted(f for end in ("py", "c", "h") for f in _PACKAGE.rglob(f"*.{end}"))],
+            "a controller's plug-in": [f for f in self._code() if not f.is_relative_to(_PACKAGE)],
         }
         for parcel in parcels:
             for key, name in parcel.files.items():
@@ -129,8 +132,6 @@ class Study:
         return table != "controller" or contender.knows(setting) or setting in contender.table
 
     def _code(self) -> Iterator[Path]:
-        package = Path(sbrsim.__file__).parent
-        yield from sorted(file for end in ("py", "c", "h") for file in package.rglob(f"*.{end}"))
         for contender in self.contenders:
             if "file" not in contender.table:  # a user's file is in the parcel
                 with suppress(TypeError, OSError):
