@@ -27,6 +27,8 @@ class Unit:
     dimensions: dict[str, float]
 
 
+OXYGEN_MOLAR_MASS = 0.031998  # kg/mol
+
 # How values of each SI unit are shown to people.
 DISPLAY = {
     "kg/m3": "mg/L",

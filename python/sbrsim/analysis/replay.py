@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from sbrsim.analysis.rise import despiked
-from sbrsim.control.base import Context, Controller, Event
+from sbrsim.control.base import FULL, Context, Controller, Event
 from sbrsim.cosim.loop import blame
-from sbrsim.cosim.signals import FULL, PLANT_INPUTS, SAMPLE_TIME, SUBSTRATES
+from sbrsim.cosim.signals import PLANT_INPUTS, SAMPLE_TIME, SUBSTRATES
 from sbrsim.errors import InputError
 from sbrsim.measurements import Choices, Floats, Series, quantity_of, read_series
 from sbrsim.measurements.given import given_span

@@ -8,6 +8,8 @@ from sbrsim.errors import InputError
 from sbrsim.ode import OdeModel
 from sbrsim.settings import Settings as BaseSettings
 
+FULL = 1.0 - 1e-6  # the share of the full volume that counts as full
+
 
 class Event(NamedTuple):
     time: float

@@ -8,10 +8,10 @@ from numbers import Real
 from operator import itemgetter
 from typing import Any
 
-from sbrsim.control.base import Context, Controller
+from sbrsim.control.base import FULL, Context, Controller
 from sbrsim.cosim.master import Master
 from sbrsim.cosim.pump import OnOffPump
-from sbrsim.cosim.signals import AIR_COMMAND, FULL, measured
+from sbrsim.cosim.signals import AIR_COMMAND, measured
 from sbrsim.errors import RunError, SbrsimError
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
-from sbrsim.control.base import Context, Controller, Event
+from sbrsim.control.base import FULL, Context, Controller, Event
 from sbrsim.cosim.analyser import Analyser
 from sbrsim.cosim.loop import Loop, blame
 from sbrsim.cosim.master import Master
-from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, FLOWS, FULL, Phase
+from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, FLOWS, Phase
 from sbrsim.cosim.surroundings import Surroundings
 from sbrsim.cosim.tape import Block
 

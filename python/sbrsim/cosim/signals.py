@@ -23,7 +23,6 @@ PLANT_OUTPUTS = {
 
 AIR_COMMAND = "aeration_command"  # differs from `aeration` when the blower has failed
 SAMPLE_TIME = "sample_time"
-FULL = 1 - 1e-6  # the share of the full volume that counts as full
 
 
 def measured(signal: str) -> str:

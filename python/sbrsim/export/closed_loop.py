@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sbrsim import build
-from sbrsim.cosim.signals import FULL
+from sbrsim.control.base import FULL
 from sbrsim.errors import InputError
 from sbrsim.export import controllers
 from sbrsim.export.files import deliver, destination, platforms_named

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-OXYGEN_MOLAR_MASS = 0.031998  # kg/mol
+from sbrsim.units import OXYGEN_MOLAR_MASS
+
 PERCENT = "% saturation"
 
 

@@ -116,9 +116,7 @@ class Assembly:
         offered = {
             n: v for part in holders for n, v in parameters.settable(part.description).items()
         }
-        written = dict(parameters.flattened(plant.parameters))
-        if "O" in self.scenario.influent.substrates:
-            written["O_in"] = self.scenario.influent.substrates["O"]
+        written = parameters.written_in(self.scenario)
         for table, names in (("units", plant.units), ("origins", plant.origins)):
             for name in names.keys() - offered.keys() - written.keys():
                 raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sbrsim.build import Source
 from sbrsim.errors import InputError, suggest
 from sbrsim.locations import LIBRARY
+from sbrsim.units import OXYGEN_MOLAR_MASS
 
 
 def library_class(name: str) -> Source:
@@ -37,7 +38,6 @@ class BuiltinPlant:
 
 
 PHENOL = 0.09411
-OXYGEN = 0.031998
 
 PLANTS = {
     "toxic": BuiltinPlant("Toxic", "An inhibitory substrate: Haldane kinetics, 4-chlorophenol"),
@@ -48,7 +48,7 @@ PLANTS = {
         "Phenol",
         "Lobo's phenol oxidation, whose oxygen demand varies with the phenol",
         molar_masses=dict.fromkeys(("S", "S0", "a", "b", "c", "d"), PHENOL)
-        | dict.fromkeys(("O", "O0", "O_in", "Os", "K_O"), OXYGEN),
+        | dict.fromkeys(("O", "O0", "O_in", "Os", "K_O"), OXYGEN_MOLAR_MASS),
     ),
     "oxic_anoxic": BuiltinPlant(
         "OxicAnoxic", "Harmand's carbon and nitrogen removal, with the air on or off", aerated=False

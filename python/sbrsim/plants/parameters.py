@@ -7,6 +7,7 @@ from typing import Any
 
 from sbrsim.errors import InputError, suggest
 from sbrsim.fmi import Description, Instance, Variable
+from sbrsim.scenario import Scenario
 from sbrsim.units import DISPLAY, UnitError, display, parse_unit, quantity, split_quantity
 
 _MOST_TYPOS = 2
@@ -54,6 +55,14 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield from ((f"{prefix}{key}[{n}]", item) for n, item in enumerate(value, 1))
         else:
             yield prefix + key, value
+
+
+def written_in(scenario: Scenario) -> dict[str, Any]:
+    """The plant's parameters as the scenario gives them. Oxygen in the influent is one of them."""
+    written = dict(flattened(scenario.plant.parameters))
+    if "O" in scenario.influent.substrates:
+        written["O_in"] = scenario.influent.substrates["O"]
+    return written
 
 
 def settable(description: Description) -> dict[str, Variable]:

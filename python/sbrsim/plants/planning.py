@@ -7,7 +7,7 @@ from sbrsim.errors import InputError, suggest
 from sbrsim.ode import OdeModel
 from sbrsim.plants.assembly import PROBE_LAGS
 from sbrsim.plants.catalogue import builtin
-from sbrsim.plants.parameters import flattened
+from sbrsim.plants.parameters import written_in
 from sbrsim.plants.parts import catalogue_entry, is_modelica
 from sbrsim.scenario import Scenario
 from sbrsim.units import UnitError, quantity
@@ -38,9 +38,7 @@ def planning_model(
             f"controller.parameters.{key} is not a parameter of {model.name}. "
             f"{suggest(key, model.parameters)}"
         )
-    written = {key: value for key, value in flattened(plant.parameters) if key in model.parameters}
-    if "O" in scenario.influent.substrates and "O_in" in model.parameters:
-        written["O_in"] = scenario.influent.substrates["O"]
+    written = {key: value for key, value in written_in(scenario).items() if key in model.parameters}
     lags = zip(PROBE_LAGS, scenario.probe.time_constants, strict=False)
     values = {key: lag for key, lag in lags if key in model.parameters}
     for key, value in (written | believed).items():

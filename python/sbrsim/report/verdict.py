@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from statistics import fmean
 from typing import Any
 
+from sbrsim.control.base import FULL
 from sbrsim.report.page import Tile
 from sbrsim.results.findings import duration
 
@@ -27,7 +28,7 @@ def verdict(summary: Summary) -> tuple[str, bool | None]:
         for name, limit in summary["targets_mg_L"].items()
         if cycle[f"{name}_end_mg_L"] > limit
     ]
-    if cycle["V_end_L"] < summary["volume_L"] * (1 - 1e-6):
+    if cycle["V_end_L"] < summary["volume_L"] * FULL:
         reasons.append(f"the tank was only {cycle['V_end_L'] / summary['volume_L']:.1%} full")
     where = (
         f" in {met.count(False)} of {len(met)} cycles. In cycle {first + 1},"

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, FULL, REACTING, SUBSTRATES, Phase
+from sbrsim.control.base import FULL
+from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, REACTING, SUBSTRATES, Phase
 from sbrsim.cosim.tape import Array, Block
 from sbrsim.results.layout import Layout
+from sbrsim.units import OXYGEN_MOLAR_MASS
 
 HOUR = 3600.0
 MILLI = 1e3  # kg/m3 to mg/L, m3 to L, and kg to g
-OXYGEN_MOLAR_MASS = 0.031998
 OXYGEN_PER_KWH = 1.8  # kg transferred into oxygen-free water, as in the BSM1 benchmark
 
 Column = Callable[[str], Array]

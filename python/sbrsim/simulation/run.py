@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from sbrsim import controllers
-from sbrsim.control.base import Context, Controller
+from sbrsim.control.base import FULL, Context, Controller
 from sbrsim.cosim import signals
 from sbrsim.cosim.analyser import Analyser
 from sbrsim.cosim.loop import blame, shown
 from sbrsim.cosim.master import Master
 from sbrsim.cosim.sequence import Observer, Recipe, Sequence, biomass_in
-from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, FLOWS, FULL, SAMPLE_TIME, measured
+from sbrsim.cosim.signals import AIR_COMMAND, BIOMASSES, FLOWS, SAMPLE_TIME, measured
 from sbrsim.cosim.surroundings import Fault, Profile, Surroundings
 from sbrsim.cosim.tape import MAX_SIGNALS, Tape
 from sbrsim.errors import InputError, RunError, failed_at, suggest

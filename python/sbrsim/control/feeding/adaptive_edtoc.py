@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from sbrsim.control.base import Context, Controller
+from sbrsim.control.base import FULL, Context, Controller
 from sbrsim.control.feeding.dosing import FeedPlan, Pulser
-from sbrsim.control.feeding.edtoc import DEFAULT_TARGET, DONE, FILL, FINISH, FULL, TEST, WAIT
+from sbrsim.control.feeding.edtoc import DEFAULT_TARGET, DONE, FILL, FINISH, TEST, WAIT
 from sbrsim.control.feeding.end_detector import EndDetector
 from sbrsim.control.feeding.trend import UptakeTrend
 from sbrsim.control.feeding.uptake import MOST_RESTING, AerationBeliefs

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from sbrsim.control.base import Context, Controller
+from sbrsim.control.base import FULL, Context, Controller
 from sbrsim.control.feeding.end_detector import EndDetector
 from sbrsim.control.feeding.uptake import MOST_RESTING, AerationBeliefs, UptakeEstimator
 from sbrsim.settings import Number, default
@@ -16,7 +16,6 @@ WAIT = 2
 FINISH = 3
 DONE = 4
 
-FULL = 1.0 - 1e-6
 COARSE_DOSE = 0.03  # of the tank, in one step
 DEFAULT_TARGET = 1e-3  # kg/m3
 TEST_WINDOW = 5.0  # s, at least

@@ -2,7 +2,7 @@
 
 import math
 
-from sbrsim.control.base import Context
+from sbrsim.control.base import FULL, Context
 from sbrsim.control.feeding.kinetics import Kinetics
 from sbrsim.errors import InputError
 
@@ -41,4 +41,4 @@ def target_of(context: Context) -> float:
 
 
 def is_full(V: float, context: Context) -> bool:
-    return V >= context.volume * (1 - 1e-6)
+    return V >= context.volume * FULL
